@@ -1,0 +1,31 @@
+"""Fish stock assessment, small enough to read.
+
+>>> import fishlib as fl
+>>> fit = fl.spm.fit(fl.load("namibian_hake"))
+>>> print(round(fit.estimates.loc["MSY", "estimate"]))
+261
+"""
+
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from fishlib._errors import DataError, FitError
+from fishlib.data import Stock, datasets, load, read_stock
+
+if TYPE_CHECKING:
+    from fishlib import course, spm
+
+__version__ = "0.1.0"
+__all__ = ["DataError", "FitError", "Stock", "course", "datasets", "load", "read_stock", "spm"]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Import a method on first use, so that a program pays only for what it calls."""
+    if name in __all__:
+        return import_module(f"fishlib.{name}")
+    raise AttributeError(f"module 'fishlib' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,5 @@
+"""``python -m fishlib``."""
+
+from fishlib.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,45 @@
+"""Voila, set up for the course."""
+
+import json
+from pathlib import Path
+from typing import Any, ClassVar
+
+from jupyter_server.utils import url_path_join
+from tornado.web import RedirectHandler
+from traitlets.config import Config
+from voila.app import Voila
+from voila.tornado.handler import TornadoVoilaHandler
+
+from fishlib.course._copy import START_PAGE
+
+# Lessons show their code. An app hides its own, and leaves out the analysis beneath it.
+_SETTINGS = Path(__file__).with_name("voila.json")
+
+
+class _PageHandler(TornadoVoilaHandler):
+    async def prepare(self, **options: Any) -> None:
+        await super().prepare(**options)
+        # Reading the token sets its cookie, without which a closing page cannot stop its kernel.
+        _ = self.xsrf_token
+
+
+class CourseVoila(Voila):
+    """Opens on the start page, where Voila would list the files."""
+
+    aliases: ClassVar[dict[str, str]] = {**Voila.aliases, "ip": "Voila.ip"}
+
+    def init_handlers(self) -> list[Any]:
+        start = url_path_join(self.base_url, "voila/render", START_PAGE)
+        redirect = (self.server_url, RedirectHandler, {"url": start, "permanent": False})
+        handlers = [
+            (route, _PageHandler if handler is TornadoVoilaHandler else handler, *settings)
+            for route, handler, *settings in super().init_handlers()
+        ]
+        return [redirect, *handlers]
+
+
+def serve(folder: Path, options: list[str]) -> None:
+    settings = Config(json.loads(_SETTINGS.read_text("utf-8")))
+    # Seconds after which a kernel with no page is stopped, in case its page could not say goodbye.
+    settings.MappingKernelManager.cull_idle_timeout = 600
+    CourseVoila.launch_instance([str(folder), *options], config=settings)

@@ -1,0 +1,191 @@
+"""A stock's catches and abundance indices."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from fishlib import _html
+from fishlib._errors import DataError
+from fishlib._text import quoted, year_list
+from fishlib.data._validate import by_year
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Stock:
+    """Yearly catches and indices of abundance. It cannot be changed once made.
+
+    Parameters
+    ----------
+    catch
+        Catch in weight, indexed by year. Every year from first to last needs one; zero counts.
+    indices
+        A column per index, indexed by year. Absent years and NaN are missing values.
+    cv
+        Coefficients of variation, in columns named after their indices.
+    name, unit
+        For titles and axis labels. `unit` is that of the catch, and so of biomass.
+    notes
+        Remarks to show with the stock, such as the lines of a file that were not data.
+
+    Raises
+    ------
+    DataError
+        For a missing or repeated year, a negative value, or an index value outside the catch years.
+    """
+
+    def __init__(
+        self,
+        catch: pd.Series,
+        indices: pd.DataFrame | pd.Series,
+        cv: pd.DataFrame | pd.Series | None = None,
+        *,
+        name: str = "Stock",
+        unit: str = "",
+        notes: Sequence[str] = (),
+    ) -> None:
+        self._name, self._unit, self._notes = name, unit, tuple(notes)
+        try:
+            self._catch = _catch(catch)
+            self._indices = _indices(indices, self._catch.index)
+            self._cv = _cv(cv, self._indices)
+        except DataError as error:
+            raise DataError(f"{name}: {error}") from None
+
+    @property
+    def catch(self) -> pd.Series:
+        """Catch by year."""
+        return self._catch.copy()
+
+    @property
+    def indices(self) -> pd.DataFrame:
+        """A column per index and a row per catch year; NaN where missing."""
+        return self._indices.copy()
+
+    @property
+    def cv(self) -> pd.DataFrame:
+        """Coefficients of variation, shaped like `indices`; NaN where none was given."""
+        return self._cv.copy()
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def unit(self) -> str:
+        return self._unit
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._notes
+
+    @property
+    def period(self) -> str:
+        """The first and last year, as text."""
+        return f"{self._catch.index[0]}–{self._catch.index[-1]}"
+
+    def between(self, first: int | None = None, last: int | None = None) -> "Stock":
+        """The stock from year `first` to year `last`, both included. None leaves an end open."""
+        catch = self._catch.loc[first:last]
+        if catch.empty:
+            raise DataError(
+                f"{self.name}: no years lie between {first} and {last}. "
+                f"The catches cover {self.period}."
+            )
+        return self._with(catch, self._indices.loc[first:last], self._cv.loc[first:last])
+
+    def select(self, *names: str) -> "Stock":
+        """The stock with only the named indices."""
+        unknown = [name for name in names if name not in self._indices.columns.tolist()]
+        if unknown or not names:
+            problem = f"there is no index {quoted(unknown)}" if unknown else "select needs a name"
+            raise DataError(f"{self.name}: {problem}. Choose from {quoted(self._indices)}.")
+        kept = list(dict.fromkeys(names))
+        return self._with(self._catch, self._indices[kept], self._cv[kept])
+
+    def to_frame(self) -> pd.DataFrame:
+        """One table by year, in the layout that `read_stock` reads."""
+        cv = self._cv.dropna(axis=1, how="all").add_suffix("_cv")
+        return pd.concat([self._catch, self._indices, cv], axis=1)
+
+    def plot(self) -> "Figure":
+        """The catches and the indices through time."""
+        from fishlib.data._plots import overview
+
+        return overview(self).figure()
+
+    def _with(self, catch: pd.Series, indices: pd.DataFrame, cv: pd.DataFrame) -> "Stock":
+        return Stock(catch, indices, cv, name=self.name, unit=self.unit, notes=self.notes)
+
+    def _heading(self) -> str:
+        unit = f" in {self.unit}" if self.unit else ""
+        return f"{self.name}, {self.period}: catch{unit}; indices {quoted(self._indices)}"
+
+    def __repr__(self) -> str:
+        return "\n".join([f"<{self._heading()}>", *self.notes])
+
+    def _repr_html_(self) -> str:
+        rows = _html.table(self.to_frame())
+        return "".join(map(_html.paragraph, [self._heading(), *self.notes])) + (
+            f'<div tabindex="0" style="max-height:16em;overflow:auto">{rows}</div>'
+        )
+
+
+def _catch(catch: pd.Series) -> pd.Series:
+    if not isinstance(catch, pd.Series):
+        raise DataError("The catch must be a pandas Series indexed by year.")
+    if catch.empty:
+        raise DataError("There are no catches.")
+    values = by_year(catch.to_frame("catch"), "catch")["catch"]
+    missing = set(range(values.index[0], values.index[-1] + 1)) - set(values.dropna().index)
+    if missing:
+        raise DataError(
+            f"Column 'catch' has no value for {year_list(missing)}. "
+            "Give a catch for every year, with 0 for a year without fishing."
+        )
+    return values
+
+
+def _frame(table: pd.DataFrame | pd.Series, what: str, unnamed: str) -> pd.DataFrame:
+    if isinstance(table, pd.Series):
+        table = table.to_frame(unnamed if table.name is None else table.name)
+    if not isinstance(table, pd.DataFrame):
+        raise DataError(f"The {what} must be a pandas DataFrame indexed by year.")
+    return by_year(table, what)
+
+
+def _indices(indices: pd.DataFrame | pd.Series, years: pd.Index) -> pd.DataFrame:
+    table = _frame(indices, "index table", "index")
+    if table.isna().all(axis=None):
+        raise DataError(
+            f"There are no index values in {year_list(years)}. "
+            "Give at least one survey or catch-rate series."
+        )
+    for name in table:
+        outside = table[name].dropna().index.difference(years)
+        if len(outside):
+            raise DataError(
+                f"Index {name!r} has values in {year_list(outside)}, outside the catch years "
+                f"({year_list(years)}). Add those catches, or remove the values."
+            )
+    return table.reindex(years)
+
+
+def _cv(cv: pd.DataFrame | pd.Series | None, indices: pd.DataFrame) -> pd.DataFrame:
+    if cv is None:
+        return pd.DataFrame(index=indices.index, columns=indices.columns, dtype=float)
+    table = _frame(cv, "CV table", indices.columns[0])
+    for name in table:
+        if name not in indices:
+            raise DataError(
+                f"There are CVs for {name!r}, which is not among the indices ({quoted(indices)})."
+            )
+        outside = table[name].dropna().index.difference(indices.index)
+        if len(outside):
+            raise DataError(
+                f"Index {name!r} has CVs in {year_list(outside)}, outside the catch years. "
+                "Remove them."
+            )
+    return table.reindex(index=indices.index, columns=indices.columns)

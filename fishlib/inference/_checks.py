@@ -1,0 +1,119 @@
+"""Checks that any fitted model can use."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from statsmodels.sandbox.stats.runs import runstest_1samp
+
+from fishlib._text import number, quoted
+
+SIGNIFICANCE = 0.05
+_FEWEST_FOR_RUNS = 8  # below this the normal approximation to the number of runs is poor
+_NO_SCATTER = 1e-7
+
+
+class Check(NamedTuple):
+    name: str
+    passed: bool
+    message: str
+
+
+def checks_table(checks: Iterable[Check]) -> pd.DataFrame:
+    rows = list(checks)
+    return pd.DataFrame(
+        {
+            "passed": np.array([row.passed for row in rows], dtype=bool),
+            "message": [row.message for row in rows],
+        },
+        index=pd.Index([row.name for row in rows], name="check"),
+    )
+
+
+def checks_of(table: pd.DataFrame) -> list[Check]:
+    """The rows of a checks table, for a result that builds on another."""
+    return [Check(*row) for row in table.itertuples()]
+
+
+def converged(succeeded: bool) -> Check:
+    if succeeded:
+        return Check("converged", True, "The optimiser reached a minimum.")
+    return Check(
+        "converged",
+        False,
+        "The optimiser stopped short of a minimum, so do not use these estimates. "
+        "Fix a parameter, or narrow its bounds.",
+    )
+
+
+def within_bounds(resting: Mapping[str, float]) -> Check:
+    """`resting` holds the value of each parameter that is on a bound."""
+    if not resting:
+        return Check("within bounds", True, "No parameter rests on a bound.")
+    listed = ", ".join(f"{name} = {number(value, 3)}" for name, value in resting.items())
+    return Check(
+        "within bounds",
+        False,
+        f"On a bound: {listed}. The bound sets this value, not the data, and the intervals do not "
+        "hold. Widen the bound, or fix the parameter at a value you can defend.",
+    )
+
+
+def residual_tests(residuals: pd.DataFrame) -> pd.DataFrame:
+    """Shapiro–Wilk on all residuals together, and a runs test on each column in year order."""
+    pooled = residuals.to_numpy()[residuals.notna().to_numpy()]
+    rows = {}
+    if np.ptp(pooled) > _NO_SCATTER:
+        rows["Shapiro-Wilk"] = (len(pooled), *stats.shapiro(pooled))
+    for name in residuals:
+        values = residuals[name].dropna().to_numpy()
+        if len(values) >= _FEWEST_FOR_RUNS and np.abs(values).max() > _NO_SCATTER:
+            above = values >= 0
+            # All on one side has no z, but its chance is that of so many heads or tails in a row.
+            result = (
+                (np.nan, 2.0 ** (1 - len(values)))
+                if above.all() or not above.any()
+                else runstest_1samp(values, cutoff=0, correction=False)
+            )
+            rows[f"runs[{name}]"] = (len(values), *result)
+    table = pd.DataFrame(rows.values(), index=list(rows), columns=["n", "statistic", "p"])
+    return table.rename_axis("test")
+
+
+def normal_residuals(tests: pd.DataFrame) -> Check:
+    name = "normal residuals"
+    if "Shapiro-Wilk" not in tests.index:
+        return Check(name, True, "Not tested: the residuals have no scatter.")
+    _, w, p = tests.loc["Shapiro-Wilk"]
+    result = f"Shapiro–Wilk W = {w:.3f}, p = {p:.2g}."
+    if p >= SIGNIFICANCE:
+        return Check(name, True, f"{result} The residuals could well be normal.")
+    return Check(
+        name,
+        False,
+        f"{result} The residuals are skewed or have outliers. Find the years responsible in "
+        "the residual plots, and see how much the answer depends on them.",
+    )
+
+
+def independent_residuals(tests: pd.DataFrame) -> Check:
+    name = "independent residuals"
+    runs = tests[tests.index.map(lambda test: test.startswith("runs[")).to_numpy(dtype=bool)]
+    if runs.empty:
+        return Check(
+            name, True, f"Not tested: a runs test needs {_FEWEST_FOR_RUNS} scattered residuals."
+        )
+    # Bonferroni: having many indices should not by itself make a failure likely.
+    failing = runs.index[runs["p"] < SIGNIFICANCE / len(runs)]
+    result = f"Runs test {'p' if len(runs) == 1 else 'smallest p'} = {runs['p'].min():.2g}."
+    if failing.empty:
+        return Check(name, True, f"{result} No clear pattern in the signs of the residuals.")
+    return Check(
+        name,
+        False,
+        f"{result} The residuals of {quoted(test[5:-1] for test in failing)} follow a pattern in "
+        "time, so the model misses something and its intervals may be too narrow. "
+        "Look at the residual plots, and question the model's assumptions.",
+    )

@@ -1,0 +1,81 @@
+"""Panels that any fitted model can use. Each draws tables onto one axes."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from scipy import stats
+
+from fishlib.ui import _style as style
+
+
+def _points(position: int) -> dict[str, Any]:
+    return {"linestyle": "none", **style.series(position)}
+
+
+def residuals_by_year(ax: Axes, residuals: pd.DataFrame) -> None:
+    style.reference(ax, 0)
+    for position, name in enumerate(residuals):
+        ax.plot(residuals.index, residuals[name], label=name, **_points(position))
+    if residuals.shape[1] == 1:
+        ax.vlines(residuals.index, 0, residuals.iloc[:, 0], color=style.GREY, linewidth=1)
+    style.label(ax, "Residuals by year", "Year", "Log residual")
+    if residuals.shape[1] > 1:
+        style.legend(ax)
+
+
+def residuals_against(ax: Axes, residuals: pd.DataFrame, x: pd.Series, x_label: str) -> None:
+    style.reference(ax, 0)
+    for position, name in enumerate(residuals):
+        ax.plot(x, residuals[name], **_points(position))
+    style.label(ax, "Residuals by fitted value", x_label, "Log residual")
+
+
+def residuals_lagged(ax: Axes, residuals: pd.DataFrame) -> None:
+    style.reference(ax, 0)
+    style.reference(ax, 0, vertical=True)
+    for position, name in enumerate(residuals):
+        ax.plot(residuals[name].shift(), residuals[name], **_points(position))
+    style.label(ax, "One year against the next", "Log residual, year before", "Log residual")
+
+
+def normal_quantiles(ax: Axes, residuals: pd.DataFrame) -> None:
+    values = residuals.to_numpy()[residuals.notna().to_numpy()]
+    (expected, ordered), (slope, intercept, _) = stats.probplot(values)
+    ax.plot(expected, intercept + slope * expected, color=style.BLUE, linewidth=1.5)
+    ax.plot(expected, ordered, **_points(0))
+    style.label(ax, "Normal quantile plot", "Quantile of a standard normal", "Log residual")
+
+
+def profile_curve(
+    ax: Axes, curve: pd.DataFrame, interval: pd.Series, threshold: float, x_label: str
+) -> None:
+    """`curve` has value and sum_of_squares; `interval` is a row of an estimates table."""
+    values, least = curve["value"], curve["sum_of_squares"].min()
+    ax.plot(values, curve["sum_of_squares"], color=style.BLUE, linewidth=2)
+    style.reference(ax, threshold, "Limit of the interval")
+    ends = interval[["lower", "upper"]].clip(values.min(), values.max())
+    ax.axvspan(*ends, color=style.BLUE, alpha=0.1, linewidth=0)
+    if values.max() > 30 * values.min():
+        ax.set_xscale("log")
+    style.label(ax, f"Profile of {interval.name}", x_label, "Sum of squares")
+    ax.set_ylim(least - 0.1 * (threshold - least), threshold + 0.6 * (threshold - least))
+    style.legend(ax, "upper center")
+
+
+def histogram(ax: Axes, draws: pd.Series, title: str, x_label: str) -> None:
+    # A few wild draws would squeeze the rest into one bar, so the end bars collect them.
+    low, high = draws.quantile([0.002, 0.99]) if draws.max() > 5 * draws.median() else (None, None)
+    counts, edges = np.histogram(draws.clip(low, high).round(12), bins=30)
+    ax.stairs(counts, edges, fill=True, color=style.BLUE, alpha=0.75)
+    note = "" if high is None else "; end bars hold the tails"
+    style.label(ax, title, x_label + note, "Replicates", from_zero=True)
+
+
+def scatter(ax: Axes, x: pd.Series, y: pd.Series, title: str, x_label: str, y_label: str) -> None:
+    ax.plot(x, y, ".", color=style.BLUE, markersize=3, alpha=0.4)
+    for values, set_scale in ((x, ax.set_xscale), (y, ax.set_yscale)):
+        if values.max() > 30 * values.min():
+            set_scale("log")
+    style.label(ax, title, x_label, y_label)

@@ -1,0 +1,59 @@
+"""The form that every result takes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from fishlib import _html
+from fishlib._text import number
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """Estimates with their checks. It cannot be changed: each table handed out is a copy."""
+
+    title: str
+    notes: Sequence[str]
+    _estimates: pd.DataFrame
+    _checks: pd.DataFrame
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """A row per quantity, in the units of the data: estimate, se, lower and upper."""
+        return self._estimates.copy()
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        """A row per check: whether it `passed`, and a `message` on what that means."""
+        return self._checks.copy()
+
+    @property
+    def passed(self) -> bool:
+        """Whether every check passed."""
+        return bool(self._checks["passed"].all())
+
+    def _shown(self) -> pd.DataFrame:
+        """The table that stands for this result."""
+        return self._estimates
+
+    def _verdict(self) -> str:
+        if not self.passed:
+            failed = self._checks.loc[~self._checks["passed"], "message"]
+            return "\n".join(f"CHECK FAILED, {name}: {text}" for name, text in failed.items())
+        return "All checks passed." if len(self._checks) else ""
+
+    def __repr__(self) -> str:
+        table = self._shown().to_string(float_format=number, na_rep="–")
+        return "\n".join([self.title, table, *self.notes, self._verdict()]).rstrip()
+
+    def _repr_html_(self) -> str:
+        return "".join(
+            [
+                f"<b>{_html.text(self.title)}</b>",
+                _html.failed_checks(self._checks),
+                _html.table(self._shown()),
+                *map(_html.paragraph, self.notes),
+                _html.paragraph(self._verdict()) if self.passed else "",
+            ]
+        )

@@ -1,0 +1,1 @@
+"""The plot style and the frame that the apps share. Nothing here is public."""

@@ -1,0 +1,199 @@
+"""The frame that every app and lesson slider shares."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import ipywidgets as widgets
+import pandas as pd
+
+from fishlib import _html
+from fishlib._errors import FitError
+from fishlib._text import number
+from fishlib.inference import Result
+from fishlib.ui import _download
+from fishlib.ui._canvas import WIDTH, Canvas
+from fishlib.ui._picture import Picture
+
+_CSS = Path(__file__).with_name("app.css").read_text(encoding="utf-8")
+
+
+class Headline(NamedTuple):
+    label: str
+    value: str
+    detail: str = ""
+
+
+def headline(label: str, row: pd.Series, digits: int = 3) -> Headline:
+    """A row of an estimates table, with its interval if it has one."""
+    has_interval = "lower" in row and row["lower"] != row["upper"]
+    ends = [number(row[end], digits) for end in ("lower", "upper")] if has_interval else []
+    return Headline(label, number(row["estimate"], digits), " to ".join(ends))
+
+
+@dataclass(frozen=True)
+class View:
+    """Everything an app shows for one setting of its controls.
+
+    `code` must leave `result` in a variable of that name. `tables` are downloads beside the
+    result's estimates and checks.
+    """
+
+    result: Result
+    headlines: Sequence[Headline]
+    picture: Picture
+    code: str
+    tables: Callable[[], Mapping[str, pd.DataFrame]]
+    remark: str = ""
+
+
+class App(widgets.VBox):
+    """Controls on the left, and on the right the `View` that `compute` makes of their values.
+
+    Parameters
+    ----------
+    controls
+        Widgets by the name of the argument of `compute` that each sets.
+    adjust
+        Called before each frame, to enable or re-range controls that depend on others.
+    slow
+        From the controls' values, the words to show while a slow frame is made; "" if it is quick.
+    """
+
+    def __init__(
+        self,
+        controls: Mapping[str, widgets.Widget],
+        compute: Callable[..., View],
+        *,
+        title: str = "",
+        sentence: str = "",
+        height: float = 3.1,
+        adjust: Callable[[Mapping[str, widgets.Widget]], None] = lambda controls: None,
+        slow: Callable[[dict[str, Any]], str] = lambda values: "",
+    ) -> None:
+        self.controls = dict(controls)
+        self._compute, self._adjust, self._slow = compute, adjust, slow
+        self._view: View | None = None
+        self._busy = False
+        self._canvas = Canvas(height)
+        adjust(self.controls)
+        self._opening = self._values()
+
+        self._numbers, self._files, self._code = widgets.HTML(), widgets.HTML(), widgets.HTML()
+        self._messages = _classed(widgets.HTML(), "messages")
+        self._picture = _classed(widgets.Image(format="png"), "picture")
+        self._picture.layout.max_width = f"{100 * WIDTH:.0f}px"
+        self._words = widgets.HTML()
+        self._reset = widgets.Button(description="Reset")
+        self._download = widgets.ToggleButton(description="Download")
+        self._show_code = widgets.ToggleButton(description="Show code")
+        buttons = _classed(widgets.HBox([self._reset, self._download, self._show_code]), "buttons")
+        left = _classed(widgets.VBox([*controls.values(), buttons, self._files]), "controls")
+        shown = [self._code, self._numbers, self._messages, self._picture, self._words]
+        right = _classed(widgets.VBox(shown), "results")
+        heading = f"<h1>{_html.text(title)}</h1>{_html.paragraph(sentence)}" if title else ""
+        top = widgets.HTML(f"<style>{_CSS}</style>{heading}")
+        super().__init__([top, _classed(widgets.HBox([left, right]), "body")])
+        _classed(self, "app")
+
+        # ipywidgets sends a control's next value only when the last has been handled, so drawing
+        # inside the callback is what keeps a drag from queueing stale frames.
+        for control in controls.values():
+            control.observe(lambda _: self._refresh(), "value")
+        self._reset.on_click(lambda _: self.set(**self._opening))
+        self._download.observe(lambda _: self._offer_files(), "value")
+        self._show_code.observe(lambda _: self._offer_code(), "value")
+        self._refresh()
+
+    @property
+    def result(self) -> Result | None:
+        """What is on screen; None while an error is shown."""
+        return self._view.result if self._view else None
+
+    @property
+    def code(self) -> str:
+        """The calls that reproduce what is on screen."""
+        return self._view.code if self._view else ""
+
+    def set(self, **values: Any) -> None:
+        """Move several controls, and draw once."""
+        self._busy = True
+        try:
+            for name, value in values.items():
+                self.controls[name].value = value
+                self._adjust(self.controls)
+        finally:
+            self._busy = False
+            self._refresh()
+
+    def _values(self) -> dict[str, Any]:
+        values = {name: control.value for name, control in self.controls.items()}
+        # A slider's steps add up to numbers such as 0.30000000000000004.
+        return {k: float(f"{v:.12g}") if isinstance(v, float) else v for k, v in values.items()}
+
+    def _refresh(self) -> None:
+        if self._busy:
+            return
+        self._busy = True
+        self._download.value = False
+        try:
+            self._adjust(self.controls)
+            values = self._values()
+            if waiting := self._slow(values):
+                self._messages.value = _html.notice("Working…", waiting, "neutral")
+            self._show(self._compute(**values))
+        except (ValueError, FitError) as error:
+            self._show_error(str(error))
+        except Exception as error:  # Voila would hide it, and leave a picture that is out of date
+            self._show_error(f"Something unexpected went wrong ({error!r}). Try other settings.")
+        finally:
+            self._busy = False
+        self._download.disabled = self._view is None
+        self._offer_code()
+
+    def _show(self, view: View) -> None:
+        self._picture.value, words = self._canvas.render(view.picture)
+        self._picture.remove_class("fishlib-stale")
+        self._words.value = f'<div role="img" aria-label="{_html.attribute(words)}"></div>'
+        cards = "".join(
+            f"<div>{_html.text(label)}<b>{_html.text(value)}</b>{_html.text(detail)}</div>"
+            for label, value, detail in view.headlines
+        )
+        self._numbers.value = f'<div class="fishlib-numbers">{cards}</div>'
+        self._messages.value = _verdict(view.result.checks, view.remark)
+        self._view = view
+
+    def _show_error(self, message: str) -> None:
+        self._view = None
+        self._numbers.value = '<div class="fishlib-numbers"></div>'
+        self._messages.value = _html.notice("No result.", message, "bad")
+        self._picture.add_class("fishlib-stale")
+        self._words.value = ""
+
+    def _offer_files(self) -> None:
+        view = self._view
+        if view is None or not self._download.value:
+            self._files.value = ""
+            return
+        self._files.value = "Preparing the files…"
+        tables = {"estimates": view.result.estimates, "checks": view.result.checks, **view.tables()}
+        self._files.value = _download.links(_download.files(tables, view.picture, view.code))
+
+    def _offer_code(self) -> None:
+        shown = self._show_code.value and self.code
+        self._code.value = f'<pre class="fishlib-code">{_html.text(shown)}</pre>' if shown else ""
+
+
+def _verdict(checks: pd.DataFrame, remark: str) -> str:
+    failed = checks.loc[~checks["passed"], "message"]
+    if failed.empty:
+        return _html.notice("All checks passed." if len(checks) > 1 else "", remark, "neutral")
+    # The box has a fixed height, to keep the picture still, so every name goes on its first line.
+    heading = f"Check{'s' if len(failed) > 1 else ''} failed: {', '.join(failed.index)}."
+    return _html.notice(heading, " ".join([*failed, remark]), "bad")
+
+
+def _classed(widget: widgets.Widget, name: str) -> widgets.Widget:
+    widget.add_class(f"fishlib-{name}")
+    return widget

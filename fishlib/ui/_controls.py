@@ -1,0 +1,39 @@
+"""Controls with plain-word labels."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import ipywidgets as widgets
+
+
+def _common(label: str, value: object) -> dict[str, Any]:
+    return {
+        "description": label,
+        "value": value,
+        "layout": {"width": "100%"},
+        "style": {"description_width": "initial"},
+    }
+
+
+def slider(label: str, value: float, low: float, high: float, step: float) -> widgets.Widget:
+    """A slider, of whole numbers if `step` is an int."""
+    limits = {"min": low, "max": high, "step": step, **_common(label, value)}
+    if isinstance(step, int):
+        return widgets.IntSlider(**limits)
+    decimals = len(f"{step:.10f}".rstrip("0").partition(".")[2])
+    return widgets.FloatSlider(readout_format=f",.{decimals}f", **limits)
+
+
+def choice(label: str, options: Mapping[str, Any]) -> widgets.Widget:
+    """A menu of values by label, which opens on the first."""
+    first = next(iter(options.values()))
+    return widgets.Dropdown(options=list(options.items()), **_common(label, first))
+
+
+def tick_box(label: str, value: bool = False) -> widgets.Widget:
+    return widgets.Checkbox(indent=False, **_common(label, value))
+
+
+def reveal(control: widgets.Widget, shown: bool) -> None:
+    """Show a control only while it has an effect."""
+    control.layout.display = None if shown else "none"

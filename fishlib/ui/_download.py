@@ -1,0 +1,46 @@
+"""The files that an app offers, as links that need no server."""
+
+import io
+import zipfile
+from base64 import b64encode
+from collections.abc import Mapping
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from fishlib.ui._picture import Picture, to_bytes
+
+_TYPES = {"csv": "text/csv", "png": "image/png", "py": "text/x-python", "zip": "application/zip"}
+
+
+def _inert(value: object) -> object:
+    """A spreadsheet runs text that starts like a formula, unless an apostrophe comes first."""
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return "'" + value
+    return value
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """UTF-8 with the mark that Excel needs to recognise it."""
+    safe = table.map(_inert).rename(index=_inert, columns=_inert)
+    return safe.to_csv().encode("utf-8-sig")
+
+
+def files(tables: Mapping[str, pd.DataFrame], picture: Picture, code: str) -> dict[str, bytes]:
+    contents = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
+    contents["figure.png"] = to_bytes(picture.fill(Figure()))
+    contents["analysis.py"] = code.encode()
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in contents.items():
+            archive.writestr(name, content)
+    return {"everything.zip": buffer.getvalue(), **contents}
+
+
+def links(contents: Mapping[str, bytes]) -> str:
+    anchors = [
+        f'<a download="{name}" href="data:{_TYPES[name.rpartition(".")[2]]};base64,'
+        f'{b64encode(content).decode()}">{name}</a>'
+        for name, content in contents.items()
+    ]
+    return f'<div class="fishlib-files">Choose a file to save:{"".join(anchors)}</div>'

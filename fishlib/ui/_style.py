@@ -1,0 +1,100 @@
+"""One look for every plot.
+
+The style is set on each axes and not in matplotlib's global settings, which belong to the user.
+"""
+
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import AutoLocator, FuncFormatter, MaxNLocator
+
+# The colour-blind-safe palette of Okabe & Ito.
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+YELLOW = "#F0E442"
+INK = "#222222"
+GREY = "#8C8C8C"
+
+_COLOURS = [INK, ORANGE, GREEN, RED, PURPLE, SKY, BLUE]
+_MARKERS = "os^Dv<>PX"
+
+TICK_FORMAT = FuncFormatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))
+
+
+def series(position: int) -> dict[str, Any]:
+    """Colour and marker for one of several series, so that colour is never the only cue."""
+    return {
+        "color": _COLOURS[position % len(_COLOURS)],
+        "marker": _MARKERS[position % len(_MARKERS)],
+        "markersize": 4,
+    }
+
+
+def plain(text: str) -> str:
+    """`text` safe from matplotlib's reading of `$...$` as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def with_unit(quantity: str, unit: str) -> str:
+    return f"{quantity} ({unit or 'catch units'})"
+
+
+def label(ax: Axes, title: str, x: str, y: str, *, from_zero: bool = False) -> None:
+    """Name and style a panel. Call it after drawing."""
+    # A fixed title height spares matplotlib from measuring every tick label at each draw.
+    ax.set_title(plain(title), loc="left", fontsize=11, fontweight="bold", color=INK, y=1.0)
+    ax.set_xlabel(plain(x), fontsize=10, color=INK)
+    ax.set_ylabel(plain(y), fontsize=10, color=INK)
+    for side in ("top", "right"):
+        ax.spines[side].set_visible(False)
+    for axis in (ax.xaxis, ax.yaxis):
+        if isinstance(axis.get_major_locator(), AutoLocator):
+            small = axis is ax.xaxis and max(map(abs, ax.get_xlim())) < 0.01  # long tick labels
+            axis.set_major_locator(MaxNLocator(3 if small else 5, steps=[1, 2, 5, 10]))
+            axis.set_major_formatter(TICK_FORMAT)
+    if x == "Year":
+        ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True))
+        ax.xaxis.set_major_formatter("{x:.0f}")
+    if from_zero:
+        ax.set_ylim(bottom=0)
+
+
+def legend(ax: Axes, loc: str = "best") -> None:
+    """A legend of the artists that were given a label, whatever characters it holds."""
+    artists = [*ax.lines, *ax.collections, *ax.patches]
+    named = [a for a in artists if not str(a.get_label()).startswith(("_child", "_nolegend"))]
+    named = [a for a in named if a.get_label()]
+    options: dict[str, Any] = {"loc": loc, "ncols": 1 + (len(named) - 1) // 5}
+    # The space keeps a name that starts with "_" in the legend.
+    labels = [" " + plain(str(artist.get_label())) for artist in named]
+    ax.legend(named, labels, fontsize=8.5, frameon=False, handletextpad=0.3, **options)
+
+
+def reference(ax: Axes, value: float, name: str = "", *, vertical: bool = False) -> None:
+    """A dashed line at a reference level."""
+    line = ax.axvline if vertical else ax.axhline
+    line(value, color=INK, linestyle="--", linewidth=1, label=name or None)
+
+
+def band(ax: Axes, table: pd.DataFrame, column: str, name: str, colour: str = BLUE) -> None:
+    """A line for `column`, shaded between ``<column>_lower`` and ``_upper`` if `table` has them."""
+    ax.plot(table.index, table[column], color=colour, linewidth=2, label=name)
+    if f"{column}_lower" in table:
+        # An all but unbounded interval must not squash the line it belongs to.
+        ceiling = 3 * table[column].max()
+        upper = table[f"{column}_upper"]
+        ax.fill_between(
+            table.index,
+            table[f"{column}_lower"],
+            upper.clip(upper=ceiling),
+            color=colour,
+            alpha=0.18,
+            linewidth=0,
+        )
+        if (upper > ceiling).any():
+            ax.set_ylim(top=ceiling)
