@@ -9,6 +9,7 @@ import pandas as pd
 
 from fishlib._errors import DataError
 from fishlib._text import quoted, year_list
+from fishlib.data import _numbers
 from fishlib.data._stock import Stock
 from fishlib.data._year_table import read_year_table, split_heading, to_numbers
 
@@ -49,7 +50,7 @@ def read_stock(
     path = Path(path).expanduser()
     try:
         cells, mark, notes = read_year_table(path, encoding, decimal)
-        catch, chosen, cv = _roles(list(cells.columns), indices)
+        catch, chosen, cv = _roles([c for c in cells if not _is_remarks(cells[c])], indices)
         unused = [column for column in cells if column not in [catch, *chosen, *cv]]
         table = pd.concat([to_numbers(cells[c], mark) for c in [catch, *chosen, *cv]], axis=1)
         catches = _catch_years(table[catch], table[chosen])
@@ -67,6 +68,12 @@ def read_stock(
         unit=split_heading(catch)[1] if unit is None else unit,
         notes=notes,
     )
+
+
+def _is_remarks(column: pd.Series) -> bool:
+    """Whether a column holds words and no numbers."""
+    words = any(_numbers.parse(cell, ".") is None for cell in column)
+    return words and not any(map(_numbers.is_number, column))
 
 
 def _roles(

@@ -1,0 +1,68 @@
+"""Driving an app without a browser."""
+
+import base64
+import re
+
+import ipywidgets as widgets
+import pandas as pd
+
+
+def descendants(widget):
+    yield widget
+    for child in getattr(widget, "children", ()):
+        yield from descendants(child)
+
+
+def button(app, name):
+    return next(w for w in descendants(app) if getattr(w, "description", None) == name)
+
+
+def page(app):
+    return "".join(w.value for w in descendants(app) if isinstance(w, widgets.HTML))
+
+
+def picture(app):
+    return next(bytes(w.value) for w in descendants(app) if isinstance(w, widgets.Image))
+
+
+def downloads(app):
+    button(app, "Download").value = True
+    found = re.findall(r'download="(.+?)" href="data:.+?;base64,(.*?)"', page(app))
+    return {name: base64.b64decode(content) for name, content in found}
+
+
+def ends(control):
+    if isinstance(control, widgets.Dropdown):
+        return [value for _, value in control.options]
+    return [False, True] if isinstance(control, widgets.Checkbox) else [control.min, control.max]
+
+
+def assert_answers(app):
+    """There is a result, or else a sentence that was written for the case."""
+    assert "unexpected" not in page(app)
+    assert (app.result is None) == ("No result." in page(app))
+
+
+def assert_code_reproduces(app):
+    assert app.result is not None, page(app)[-600:]
+    namespace = {}
+    exec(app.code, namespace)
+    pd.testing.assert_frame_equal(namespace["result"].estimates, app.result.estimates)
+
+
+def assert_every_control_works(app):
+    """Each control at each end: an answer, code that reproduces it, and a Reset that undoes it."""
+    opening, estimates = picture(app), app.result.estimates
+    assert_code_reproduces(app)
+    pictures = {opening}
+    for name, control in app.controls.items():
+        for value in ends(control):
+            app.set(**{name: value})
+            assert_answers(app)
+            pictures.add(picture(app))
+        if app.result is not None:
+            assert_code_reproduces(app)
+        button(app, "Reset").click()
+        assert app.result.estimates.equals(estimates)
+        assert picture(app) == opening
+    assert len(pictures) > 1

@@ -1,0 +1,147 @@
+"""The course in a real browser, with every request beyond this machine refused."""
+
+import re
+import time
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+from servers import chromium, server, status_of
+from support import APPS, LESSONS
+
+pytestmark = pytest.mark.xdist_group("browser")
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser):
+    context = browser.new_context(viewport={"width": 1280, "height": 720})
+    context.set_default_timeout(90_000)
+    page = context.new_page()
+    yield page
+    page.goto("about:blank")
+    context.close()
+
+
+@pytest.fixture(scope="module")
+def voila(browser, tmp_path_factory):
+    with server(["apps"], tmp_path_factory.mktemp("voila")) as running:
+        yield running
+
+
+def move_first_slider(app):
+    """Move a slider by keyboard. The picture must change, and stay where it is."""
+    picture, numbers = app.locator("img.fishlib-picture"), app.locator(".fishlib-numbers")
+    slider = app.locator("[role=slider]:visible").first
+    expect(picture).to_have_js_property("complete", True)
+    slider.focus()
+    source, text, place = (
+        picture.get_attribute("src"),
+        numbers.text_content(),
+        picture.bounding_box(),
+    )
+    at_end = slider.get_attribute("aria-valuenow") == slider.get_attribute("aria-valuemin")
+    for _ in range(3):
+        slider.press("ArrowRight" if at_end else "ArrowLeft")
+    expect(picture).not_to_have_attribute("src", source)
+    expect(numbers).not_to_have_text(text)
+    expect(picture).to_have_count(1)
+    after = picture.bounding_box()
+    assert after["height"] == place["height"] > 100 and after["width"] == place["width"]
+
+
+def test_the_landing_page_leads_to_an_app_that_works(page, voila, hake_fit):
+    address, log = voila
+    page.goto(address)
+    expect(page.get_by_text("What it is for")).to_be_visible()
+    page.goto(
+        page.get_by_role("link", name="Surplus production", exact=True).evaluate("a => a.href")
+    )
+    numbers = page.locator(".fishlib-numbers")
+    expect(numbers).to_contain_text("2,823")
+    expect(page.get_by_text("import fishlib")).to_have_count(0)
+    move_first_slider(page.locator(".fishlib-app"))
+
+    page.get_by_role("button", name="Reset").click()
+    expect(numbers).to_contain_text("2,823")
+    page.get_by_role("button", name="Download").click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="estimates.csv").click()
+    saved = pd.read_csv(download.value.path(), index_col=0)
+    pd.testing.assert_frame_equal(saved, hake_fit.estimates)
+    page.get_by_role("button", name="Show code").click()
+    namespace = {}
+    exec(page.locator(".fishlib-code").inner_text(), namespace)
+    assert namespace["result"].estimates.equals(hake_fit.estimates)
+
+    stopped = log().count("Kernel shutdown")
+    page.goto("about:blank")
+    deadline = time.monotonic() + 30
+    while log().count("Kernel shutdown") == stopped:
+        assert time.monotonic() < deadline, "Leaving the page did not stop its kernel."
+        time.sleep(0.2)
+
+
+def test_a_drag_does_not_queue_stale_frames(page, voila):
+    page.goto(f"{voila[0]}/voila/render/notebooks/surplus_production.ipynb")
+    expect(page.locator(".fishlib-numbers")).to_contain_text("2,823")
+    page.evaluate(
+        """() => { window.frames_drawn = 0; new MutationObserver(() => window.frames_drawn++)
+        .observe(document.querySelector('img.fishlib-picture'), {attributeFilter: ['src']}) }"""
+    )
+    # Thirty changes in one turn of the browser's event loop: faster than any kernel can answer.
+    page.locator("[role=slider]:visible").first.evaluate(
+        """handle => { for (let i = 0; i < 30; i++)
+        handle.dispatchEvent(new KeyboardEvent('keydown', {key: 'ArrowRight', bubbles: true})) }"""
+    )
+    expect(page.locator(".fishlib-messages")).to_contain_text("b0 = 2.5")
+    assert 1 <= page.evaluate("window.frames_drawn") <= 3
+
+
+@pytest.mark.parametrize("path", APPS, ids=lambda path: path.stem)
+def test_an_app_fits_the_screen_and_follows_its_slider(page, voila, path):
+    page.goto(f"{voila[0]}/voila/render/notebooks/{path.name}")
+    move_first_slider(page.locator(".fishlib-app"))
+    box = page.locator("img.fishlib-picture").bounding_box()
+    assert box["x"] + box["width"] <= 1280 and box["y"] + box["height"] <= 720
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+def test_a_lesson_under_voila_has_equations_code_and_working_sliders(page, voila, path):
+    page.goto(f"{voila[0]}/voila/render/lessons/{path.name}")
+    move_first_slider(page.locator(".fishlib-app").first)
+    expect(page.locator("mjx-container[display=true]").first).to_be_visible()
+    expect(page.locator("mjx-merror")).to_have_count(0)
+    expect(page.get_by_text("import fishlib as fl").first).to_be_visible()
+    assert "$" not in "".join(page.locator(".jp-RenderedMarkdown").all_inner_texts())
+    assert "There was an error when executing" not in page.content()
+
+
+def test_lesson_1_in_jupyterlab(page, tmp_path):
+    offline = "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"
+    with server(["lab", "course", offline, "--LabApp.news_url=None"], tmp_path) as (address, log):
+        assert status_of(f"{address}/api/contents") == 403
+        token = re.search(r"token=(\w{16,})", log())[1]
+        page.goto(f"{address}/?token={token}")
+        page.get_by_role("link", name="1. Fitting a surplus production model").click()
+        expect(page.locator(".jp-mod-current[title*='01_surplus']").first).to_be_visible()
+        expect(page.get_by_text("| Idle")).to_be_visible()
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
+        notebook = page.locator(".jp-NotebookPanel", has_text="Nobody counted the fish")
+        expect(notebook.get_by_text("Exercise 1.5: not yet answered.")).to_be_attached()
+        app = notebook.locator(".fishlib-app").first
+        notebook.locator(".jp-WindowedPanel-outer").evaluate("panel => panel.scrollTo(0, 0)")
+        for _ in range(40):  # JupyterLab shows only the cells near the viewport
+            if "sum of squares" in (app.inner_text() if app.is_visible() else ""):
+                break
+            notebook.locator(".jp-WindowedPanel-outer").evaluate("panel => panel.scrollBy(0, 300)")
+            page.wait_for_timeout(200)
+        expect(app.locator(".fishlib-numbers")).to_contain_text("2.79")
+        move_first_slider(app)

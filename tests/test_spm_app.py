@@ -1,0 +1,89 @@
+import io
+import zipfile
+
+import pandas as pd
+import pytest
+from app_support import (
+    assert_code_reproduces,
+    assert_every_control_works,
+    button,
+    downloads,
+    ends,
+    page,
+    picture,
+)
+from PIL import Image
+from support import changed
+
+from fishlib.spm import sliders
+from fishlib.spm.app import assessment
+
+
+def test_every_control_of_the_app():
+    assert_every_control_works(assessment())
+
+
+@pytest.mark.parametrize("name", ["by_hand", "starting_biomass", "last_year", "hold_r", "risk"])
+def test_every_control_of_the_lesson_sliders(hake, name):
+    assert_every_control_works(getattr(sliders, name)(hake))
+
+
+def test_show_code_gives_the_numbers_on_screen_in_every_picture(albacore, capsys):
+    app = assessment(albacore)
+    app.set(b0=0.8, last=1987, limit=70)
+    sizes = set()
+    for value in ends(app.controls["picture"]):
+        app.set(picture=value)
+        assert_code_reproduces(app)
+        assert f"<b>{app.result.estimates.loc['MSY', 'estimate']:.1f}</b>" in page(app)
+        assert "identifiable" in page(app)
+        sizes.add(Image.open(io.BytesIO(picture(app))).size)
+    assert len(sizes) == 1
+    app.set(picture="bootstrap")
+    assert_code_reproduces(app)
+    risk = capsys.readouterr().out.rpartition("Risk: ")[2].strip()
+    assert f"Risk<b>{risk}</b>" in page(app)
+    assert "fl.load" not in page(app)
+    button(app, "Show code").value = True
+    assert "fl.load" in page(app)
+
+
+def test_an_error_is_a_sentence_and_the_next_change_recovers():
+    app = assessment()
+    app.set(b0=2.5, hold_r=True, r=1.0)
+    assert "runs out in 1965" in page(app) and app.code == ""
+    assert button(app, "Download").disabled
+    app.controls["r"].value = 0.3
+    assert "No result" not in page(app)
+    assert app.result.estimates.loc["r", "estimate"] == 0.3
+
+
+def test_changing_the_stock_uses_all_its_years():
+    app = assessment()
+    app.controls["stock"].label = "South Atlantic albacore"
+    assert app.result.stock.period == "1967–1989"
+
+
+def test_downloads_match_the_screen_and_never_go_stale():
+    app = assessment()
+    app.set(b0=2.0)
+    files = downloads(app)
+    table = pd.read_csv(io.BytesIO(files["estimates.csv"]), index_col=0)
+    pd.testing.assert_frame_equal(table, app.result.estimates)
+    assert Image.open(io.BytesIO(files["figure.png"])).width > 1000
+    archive = zipfile.ZipFile(io.BytesIO(files.pop("everything.zip")))
+    assert {name: archive.read(name) for name in archive.namelist()} == files
+    app.controls["b0"].value = 1.5
+    assert "download=" not in page(app)
+
+
+def test_a_users_names_stay_text(hake):
+    name = "=1+1 <script>'\"$x$\n"
+    indices = hake.indices.rename(columns={"cpue": name}).replace(0.4, 0)
+    app = assessment(changed(hake, indices=indices, name=name, unit=name))
+    assert "zero in 1979" in page(app)
+    app.set(skip_zeros=True)
+    button(app, "Show code").value = True
+    assert "<script>" not in page(app) and "$x$" not in page(app)
+    assert_code_reproduces(app)
+    assert pd.read_csv(io.BytesIO(downloads(app)["fitted.csv"])).columns[1] == "'" + name
