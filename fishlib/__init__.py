@@ -12,12 +12,25 @@ from typing import TYPE_CHECKING
 
 from fishlib._errors import DataError, FitError
 from fishlib.data import Stock, datasets, load, read_stock
+from fishlib.inference import InverseGamma, LogNormal
 
 if TYPE_CHECKING:
-    from fishlib import course, spm
+    from fishlib import course, spm, stochastic_msy
 
 __version__ = "0.1.0"
-__all__ = ["DataError", "FitError", "Stock", "course", "datasets", "load", "read_stock", "spm"]
+__all__ = [
+    "DataError",
+    "FitError",
+    "InverseGamma",
+    "LogNormal",
+    "Stock",
+    "course",
+    "datasets",
+    "load",
+    "read_stock",
+    "spm",
+    "stochastic_msy",
+]
 
 
 def __getattr__(name: str) -> ModuleType:

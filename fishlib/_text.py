@@ -34,3 +34,10 @@ def year_list(years: Iterable[int]) -> str:
 def quoted(names: Iterable[object]) -> str:
     """Names in quotes, separated by commas."""
     return ", ".join(repr(name) for name in names)
+
+
+def probability(share: float, draws: int) -> str:
+    """A share of `draws` as a percentage, which never claims that an event is certain or impossible."""
+    if 0 < share < 1:
+        return f"{share:.1%}"
+    return f"<{1 / draws:.1%}" if share == 0 else f">{1 - 1 / draws:.1%}"

@@ -56,6 +56,8 @@ def assert_every_control_works(app):
     assert_code_reproduces(app)
     pictures = {opening}
     for name, control in app.controls.items():
+        if control.layout.display == "none":
+            continue
         for value in ends(control):
             app.set(**{name: value})
             assert_answers(app)

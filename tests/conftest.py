@@ -52,3 +52,13 @@ def hake_2K(hake):
 @pytest.fixture(scope="session")
 def albacore_fit(albacore):
     return fl.spm.fit(albacore)
+
+
+@pytest.fixture(scope="session")
+def redfish():
+    return fl.load("redfish_3ln")
+
+
+@pytest.fixture(scope="session")
+def lecture_redfish(redfish):
+    return redfish.between(1959, 2013).select(*redfish.indices.columns.drop("3L_SPNH"))

@@ -1,6 +1,5 @@
 """What lessons 1 and 2 say about their results."""
 
-import numpy as np
 from scipy import stats
 from support import best, failed, prose
 
@@ -54,14 +53,15 @@ def test_lesson_2_hake(hake, hake_fit, hake_2K):
     his = biomass(hake.catch.to_numpy(), 0.3706456, 2820.278)[-2] * 5 / 2820.278
     assert f"for that fit give {his:.2f}" in text
     truth = best(hake_fit)["B/Bmsy"]
-    assert f"true status, {truth / 0.4:.2f}" in text
+    assert f"true ratio, {truth / 0.4:.2f}" in text
     crossed = hake_2K.bootstrap(999, seed=1, simulate_from=hake_fit)
     assert crossed.estimates.loc["B/Bmsy", "lower"] > truth
     assert [boot.probability_below(0.4) for boot in boots.values()] == [0, 0, 0]
     assert [round(boots[b0].probability_below(1.2), 1) for b0 in (1, 2)] == [0.6, 0]
+    assert f"risk is {boots[0.5].probability_below(1.2):.0%}" in text
     assert f"percentile: {boots[2].replicates['MSY'].quantile(0.1):.0f} kt" in text
     for year in (1975, 1982):
-        msy = fl.spm.fit(hake.between(None, year), 2).estimates.loc["MSY"]
+        msy = fl.spm.fit(hake.between(None, year), 2).profile("MSY").estimates.loc["MSY"]
         assert f"{msy['lower']:.0f} to {msy['upper']:.0f} kt" in text
     assert failed(fl.spm.fit(hake.between(None, 1979), 2)) == ["identifiable", "contrast"]
 
@@ -79,7 +79,11 @@ def test_lesson_2_albacore(albacore, albacore_fit):
     assert f"It is {profile.estimates.loc['Bmsy', 'upper']:.0f} kt" in text
     assert f"the same, {boot.probability_below(0.6):.2f}" in text
     r, K, msy = best(albacore_fit)[["r", "K", "MSY"]]
-    now = albacore_fit.series.loc[1989, "biomass"]
-    assert f"produces {production(now, r, K):.1f} kt" in text and f"MSY, {msy:.1f} kt" in text
     after = biomass(albacore.catch.to_numpy(), r, K)[-1]
-    assert np.greater(production(after, r, K), 12)
+    assert f"only {production(after, r, K):.1f} kt" in text and f"MSY, {msy:.1f} kt" in text
+    assert boot.probability_below(0.4) == 0
+    grows = {}
+    for catch in (12, 15):
+        paths = boot.project(1, catch=catch, seed=1).trajectories()
+        grows[catch] = (paths[1991] > paths[1990]).mean()
+    assert f"grows in {grows[12]:.0%}" in text and round(grows[15], 1) == 0.5

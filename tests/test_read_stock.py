@@ -51,6 +51,7 @@ def test_ordinary_files_give_the_same_stock(read, content):
     ("content", "message"),
     [
         ("", "No header"),
+        ("X,year,catch\n" + "".join(f"{i},200{i},5\n" for i in range(6)), "'X' counts up in ones"),
         ("year,catch,cpue\n", "no rows of data"),
         (b"PK\x03\x04", "Save the table as CSV"),
         (CLEAN.replace("catch", "weight"), "named 'catch'"),

@@ -8,7 +8,6 @@ from app_support import (
     assert_every_control_works,
     button,
     downloads,
-    ends,
     page,
     picture,
 )
@@ -23,7 +22,21 @@ def test_every_control_of_the_app():
     assert_every_control_works(assessment())
 
 
-@pytest.mark.parametrize("name", ["by_hand", "starting_biomass", "last_year", "hold_r", "risk"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "by_hand",
+        "starting_biomass",
+        "last_year",
+        "hold_r",
+        "risk",
+        "hold_msy",
+        "drift",
+        "prior",
+        "process_error",
+        "future_catch",
+    ],
+)
 def test_every_control_of_the_lesson_sliders(hake, name):
     assert_every_control_works(getattr(sliders, name)(hake))
 
@@ -32,7 +45,7 @@ def test_show_code_gives_the_numbers_on_screen_in_every_picture(albacore, capsys
     app = assessment(albacore)
     app.set(b0=0.8, last=1987, limit=70)
     sizes = set()
-    for value in ends(app.controls["picture"]):
+    for value in ["overview", "data", "residuals", "surface", "profile", "bootstrap"]:
         app.set(picture=value)
         assert_code_reproduces(app)
         assert f"<b>{app.result.estimates.loc['MSY', 'estimate']:.1f}</b>" in page(app)
@@ -42,7 +55,7 @@ def test_show_code_gives_the_numbers_on_screen_in_every_picture(albacore, capsys
     app.set(picture="bootstrap")
     assert_code_reproduces(app)
     risk = capsys.readouterr().out.rpartition("Risk: ")[2].strip()
-    assert f"Risk<b>{risk}</b>" in page(app)
+    assert f"Risk<b>{float(risk):.1%}</b>" in page(app)
     assert "fl.load" not in page(app)
     button(app, "Show code").value = True
     assert "fl.load" in page(app)
@@ -50,7 +63,7 @@ def test_show_code_gives_the_numbers_on_screen_in_every_picture(albacore, capsys
 
 def test_an_error_is_a_sentence_and_the_next_change_recovers():
     app = assessment()
-    app.set(b0=2.5, hold_r=True, r=1.0)
+    app.set(b0=2.5, more=True, known="r", r=1.0)
     assert "runs out in 1965" in page(app) and app.code == ""
     assert button(app, "Download").disabled
     app.controls["r"].value = 0.3
@@ -87,3 +100,28 @@ def test_a_users_names_stay_text(hake):
     assert "<script>" not in page(app) and "$x$" not in page(app)
     assert_code_reproduces(app)
     assert pd.read_csv(io.BytesIO(downloads(app)["fitted.csv"])).columns[1] == "'" + name
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"model": "fox", "drift": 2.0, "picture": "retrospective"},
+        {"continuous": True, "known": "MSY", "picture": "projection"},
+        {"estimator": "process", "picture": "hindcast"},
+        {"estimator": "state_space", "known": "prior", "picture": "process"},
+        {"estimator": "bayes", "picture": "priors"},
+        {"model": "pella_tomlinson", "weighting": "by_index", "picture": "profile"},
+    ],
+)
+def test_the_further_options(hake, settings):
+    app = assessment(hake)
+    plain = app.code
+    app.set(more=True, **settings)
+    assert_code_reproduces(app)
+    app.set(more=False, picture="overview")
+    assert app.code == plain
+
+
+def test_the_app_opens_simple():
+    shown = [name for name, c in assessment().controls.items() if c.layout.display != "none"]
+    assert shown == ["stock", "picture", "last", "b0", "estimate_b0", "more"]

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import fishlib as fl
+
 ROWS = ["log q[cpue]", "log r", "log K"]
 
 
@@ -91,3 +93,19 @@ def test_status_from_a_start_at_K_matches_R_and_not_the_lecture(hake_fit):
 def test_the_lectures_status_for_a_start_at_K_needs_refits_that_start_at_2K(hake_fit, hake_2K):
     crossed = hake_2K.bootstrap(999, seed=1, simulate_from=hake_fit)
     assert_allclose(status(crossed), [3.38, 3.07, 3.69], atol=0.05)
+
+
+def test_redfish(lecture_redfish):
+    stock = fl.Stock(lecture_redfish.catch / 1000, lecture_redfish.indices)
+    summary = fl.spm.fit(stock, b0=0.5).summary()
+    table = summary.estimates[["estimate", "se"]]
+    dynamics = table.loc[["log r", "log K"]]
+    assert_allclose(dynamics, [[-1.3318, 0.1565], [5.8617, 0.1325]], rtol=0, atol=3e-3)
+    assert_allclose(dynamics, [[-1.332833, 0.156483], [5.862295, 0.132477]], rtol=0, atol=1e-4)
+    assert (summary.df, summary.sigma) == (112, pytest.approx(0.664556, abs=1e-4))
+    # The lecture's surveys are in tonnes, and ours in kilotonnes.
+    surveys = {"3L_FALL": 5.4217, "3L_SUMR": 6.9922, "3L_WNTR": 5.6041, "3LN_FALL": 7.1336}
+    surveys |= {"3LN_RSSN": 5.7648, "3LN_SPRG": 6.4567, "3N_SPNH": 6.5146}
+    published = {name: value - np.log(1000) for name, value in surveys.items()} | {"CPUE": -4.609}
+    ours = table.loc[[f"log q[{name}]" for name in published], "estimate"]
+    assert_allclose(ours, list(published.values()), rtol=0, atol=3e-3)

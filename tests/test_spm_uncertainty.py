@@ -96,7 +96,7 @@ def test_failed_replicates_are_counted_and_shown(hake):
     catch = pd.concat([hake.catch, pd.Series({1989: 1850.0})])
     boot = fl.spm.fit(changed(hake, catch)).bootstrap(200, seed=1)
     assert 20 < boot.n_failed == 200 - len(boot.replicates) < 180
-    assert (boot.outcomes == "stock ran out").sum() == boot.n_failed
+    assert boot.outcomes.isin(["stock ran out", "not converged"]).sum() == boot.n_failed
     assert f"{boot.n_failed} of 200 replicates failed" in repr(boot)
     assert "replicates" in failed(boot)
 

@@ -31,7 +31,7 @@ class Number:
         for value, hint in self.mistakes:
             if self._near(number, value):
                 return False, hint
-        if math.isclose(number, self.value, rel_tol=4 * self.tolerance):
+        if math.isclose(number, self.value, rel_tol=5 * self.tolerance):
             return False, f"Close, so perhaps you rounded along the way. {self.hint}"
         return False, self.hint
 

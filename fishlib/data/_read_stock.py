@@ -53,6 +53,8 @@ def read_stock(
         catch, chosen, cv = _roles([c for c in cells if not _is_remarks(cells[c])], indices)
         unused = [column for column in cells if column not in [catch, *chosen, *cv]]
         table = pd.concat([to_numbers(cells[c], mark) for c in [catch, *chosen, *cv]], axis=1)
+        if indices is None:
+            _refuse_row_numbers(table[chosen])
         catches = _catch_years(table[catch], table[chosen])
     except DataError as error:
         raise DataError(f"{path.name}: {error}") from None
@@ -130,6 +132,15 @@ def _named_indices(wanted: Sequence[str], by_name: dict[str, str]) -> list[str]:
             f"Choose from {quoted(dict.fromkeys(by_name.values()))}."
         )
     return list(dict.fromkeys(by_name[name.casefold()] for name in names))
+
+
+def _refuse_row_numbers(indices: pd.DataFrame) -> None:
+    for name, column in indices.items():
+        if len(column) > 4 and column.sort_values().diff().iloc[1:].eq(1).all():
+            raise DataError(
+                f"Column {name!r} counts up in ones, like row numbers and unlike an index. "
+                f"Say which of {quoted(indices)} are indices, with indices=[...]."
+            )
 
 
 def _catch_years(catch: pd.Series, indices: pd.DataFrame) -> pd.Series:

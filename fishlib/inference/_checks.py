@@ -1,6 +1,6 @@
 """Checks that any fitted model can use."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +9,12 @@ from scipy import stats
 from statsmodels.sandbox.stats.runs import runstest_1samp
 
 from fishlib._text import number, quoted
+from fishlib._typing import Mask
+from fishlib.inference._priors import LogNormal
 
 SIGNIFICANCE = 0.05
 _FEWEST_FOR_RUNS = 8  # below this the normal approximation to the number of runs is poor
-_NO_SCATTER = 1e-7
+_NO_SCATTER = 0.01  # in standardised residuals
 
 
 class Check(NamedTuple):
@@ -61,6 +63,26 @@ def within_bounds(resting: Mapping[str, float]) -> Check:
     )
 
 
+def starts_agree(same: Mask, rivals: Sequence[Mapping[str, float]]) -> Check:
+    """`same` marks the starts that reached the best fit. `rivals` are other, nearly as good ends."""
+    name, tally = "starts agree", f"{same.sum()} of {len(same)} starting points reached this fit."
+    if rivals:
+        at = ", ".join(f"{key} = {number(value, 3)}" for key, value in rivals[0].items())
+        advice = "Report both, or use outside knowledge to choose."
+        return Check(
+            name, False, f"{tally} Another ended at {at}, and fits about as well. {advice}"
+        )
+    if same.sum() < min(2, len(same)):
+        doubt = "A minimum so hard to find may be a quirk of the data, or not the lowest."
+        return Check(name, False, f"{tally} {doubt} Refit with other bounds, and compare.")
+    return Check(name, True, tally + ("" if same.all() else " The rest fit clearly worse."))
+
+
+def residual_checks(standardised: pd.DataFrame) -> list[Check]:
+    tests = residual_tests(standardised)
+    return [_normal_residuals(tests), _independent_residuals(tests)]
+
+
 def residual_tests(residuals: pd.DataFrame) -> pd.DataFrame:
     """Shapiro–Wilk on all residuals together, and a runs test on each column in year order."""
     pooled = residuals.to_numpy()[residuals.notna().to_numpy()]
@@ -82,7 +104,7 @@ def residual_tests(residuals: pd.DataFrame) -> pd.DataFrame:
     return table.rename_axis("test")
 
 
-def normal_residuals(tests: pd.DataFrame) -> Check:
+def _normal_residuals(tests: pd.DataFrame) -> Check:
     name = "normal residuals"
     if "Shapiro-Wilk" not in tests.index:
         return Check(name, True, "Not tested: the residuals have no scatter.")
@@ -98,7 +120,7 @@ def normal_residuals(tests: pd.DataFrame) -> Check:
     )
 
 
-def independent_residuals(tests: pd.DataFrame) -> Check:
+def _independent_residuals(tests: pd.DataFrame) -> Check:
     name = "independent residuals"
     runs = tests[tests.index.map(lambda test: test.startswith("runs[")).to_numpy(dtype=bool)]
     if runs.empty:
@@ -117,3 +139,28 @@ def independent_residuals(tests: pd.DataFrame) -> Check:
         "time, so the model misses something and its intervals may be too narrow. "
         "Look at the residual plots, and question the model's assumptions.",
     )
+
+
+def priors_agree(priors: Mapping[str, object], estimates: pd.DataFrame) -> list[Check]:
+    """Whether the data pull against any lognormal prior. There is no check without one.
+
+    If prior and data agree, the estimate's distance from the prior's median has a variance of the
+    prior's less the estimate's.
+    """
+    z = {}
+    for name, prior in priors.items():
+        if isinstance(prior, LogNormal):
+            estimate, se = estimates.loc[name, ["estimate", "se"]]
+            spare = prior.sd**2 - (se / estimate) ** 2
+            z[name] = np.log(estimate / prior.median) / (np.sqrt(spare) if spare > 0 else prior.sd)
+    if not z:
+        return []
+    worst = max(z, key=lambda name: abs(z[name]))
+    if abs(z[worst]) < stats.norm.isf(SIGNIFICANCE / 2 / len(z)):
+        return [Check("priors agree", True, "The data do not clearly contradict any prior.")]
+    message = (
+        f"The data put {worst} {abs(z[worst]):.1f} standard errors "
+        f"{'above' if z[worst] > 0 else 'below'} its prior. The estimate is a compromise that "
+        "neither supports. Find out which is wrong, and report the fit with and without the prior."
+    )
+    return [Check("priors agree", False, message)]

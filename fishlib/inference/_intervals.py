@@ -1,13 +1,13 @@
 """Tables of estimates with intervals."""
 
-from collections.abc import Mapping, Sequence
-from numbers import Integral
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from fishlib._typing import Array
+from fishlib.inference._derivatives import floored_log, jacobian
 
 
 def tails(level: float) -> Array:
@@ -15,11 +15,6 @@ def tails(level: float) -> Array:
     if not 0 < level < 1:
         raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
     return np.array([1 - level, 1 + level]) / 2
-
-
-def require_count(value: int, name: str, least: int) -> None:
-    if not isinstance(value, Integral) or value < least:
-        raise ValueError(f"{name} must be a whole number, {least} or more, not {value!r}.")
 
 
 def estimates_table(
@@ -44,17 +39,59 @@ def delta_method(
     return estimates_table(labels, estimate, estimate * log_se, estimate * np.exp(-reach), upper)
 
 
-def sigma_row(sigma: float, df: int, level: float) -> list[float]:
+def sigma_row(sigma: float, df: float, level: float) -> list[float]:
     """A residual standard error with its own standard error and chi-squared interval."""
     upper, lower = sigma * np.sqrt(df / stats.chi2.ppf(tails(level), df))
     return [sigma, sigma / np.sqrt(2 * df), lower, upper]
 
 
+def delta_tables(
+    quantities: Callable[[Array], Mapping[str, Array]],
+    series: Callable[[Array], Mapping[str, Array]],
+    years: Sequence[int],
+    best: Array,
+    covariance: Array,
+    cutoff: float,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A model's estimates and its series by year, by `delta_method`."""
+
+    def flat(at: Array) -> Array:
+        return np.concatenate(
+            [np.stack(list(quantities(at).values()), -1), *series(at).values()], -1
+        )
+
+    names, kinds = list(quantities(best)), list(series(best))
+    slopes = jacobian(lambda at: floored_log(flat(at)), best)
+    slopes[np.abs(slopes) < 1e-13] = 0  # rounding, in a quantity that is fixed
+    table = delta_method(range(len(slopes)), flat(best), slopes, covariance, cutoff)
+    starts = len(names) + len(years) * np.arange(len(kinds))
+    by_year = {
+        kind: table.iloc[start : start + len(years)].set_axis(years)
+        for kind, start in zip(kinds, starts, strict=True)
+    }
+    return table.iloc[: len(names)].set_axis(names).copy(), series_columns(by_year)
+
+
 def from_draws(
-    labels: Sequence[object], estimate: Array, draws: Array, level: float
+    labels: Sequence[object],
+    estimate: Array,
+    draws: Array,
+    level: float,
+    *,
+    bias_corrected: bool = False,
 ) -> pd.DataFrame:
-    """Standard deviations and percentile intervals of `draws`, which has a row per draw."""
-    lower, upper = np.quantile(draws, tails(level), axis=0)
+    """Standard deviations and percentile intervals of `draws`, which has a row per draw.
+
+    If a share Φ(z₀) of the draws lies below the estimate, bias correction moves the percentile Φ(z)
+    to Φ(z + 2z₀).
+    """
+    if bias_corrected:
+        below = ((draws < estimate).mean(axis=0) + (draws <= estimate).mean(axis=0)) / 2
+        shift = 2 * stats.norm.ppf(below.clip(0.5 / len(draws), 1 - 0.5 / len(draws)))
+        shares = stats.norm.cdf(stats.norm.ppf(tails(level)) + shift[:, None])
+        lower, upper = np.array(list(map(np.quantile, draws.T, shares))).T
+    else:
+        lower, upper = np.quantile(draws, tails(level), axis=0)
     return estimates_table(labels, estimate, draws.std(axis=0, ddof=1), lower, upper)
 
 

@@ -1,5 +1,6 @@
 """Panels that any fitted model can use. Each draws tables onto one axes."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from scipy import stats
 
+from fishlib._typing import Array, Values
 from fishlib.ui import _style as style
 
 
@@ -46,6 +48,36 @@ def normal_quantiles(ax: Axes, residuals: pd.DataFrame) -> None:
     ax.plot(expected, intercept + slope * expected, color=style.BLUE, linewidth=1.5)
     ax.plot(expected, ordered, **_points(0))
     style.label(ax, "Normal quantile plot", "Quantile of a standard normal", "Log residual")
+
+
+def spread_by_index(ax: Axes, residuals: pd.DataFrame) -> None:
+    counts = residuals.count()
+    for position, name in enumerate(residuals):
+        point = counts[name], residuals[name].std()
+        ax.plot(*point, **{**_points(position), "markersize": 6})
+    style.label(ax, "Residual SD by index", "Number of values", "SD of log residuals")
+    ax.set(xlim=(0, 1.1 * counts.max()), ylim=(0, 1.2 * residuals.std().max()))
+
+
+def prior_and_posterior(
+    ax: Axes, draws: pd.Series, log_density: Callable[[Array], Values] | None, x_label: str
+) -> None:
+    """`log_density` is the prior's, for the log of the parameter."""
+    edges = np.linspace(0, 1.5 * draws.quantile(0.99), 61)
+    density = np.histogram(draws, edges)[0] / len(draws) / edges[1]
+    ax.stairs(density, edges, fill=True, color=style.BLUE, alpha=0.75, label="Posterior")
+    if log_density is not None:
+        grid = np.linspace(edges[1] / 4, edges[-1], 200)
+        ax.plot(grid, np.exp(log_density(np.log(grid))) / grid, color=style.RED, label="Prior")
+    style.label(ax, str(draws.name), x_label, "Density")
+    ax.set(xlim=(0, edges[-1]), ylim=(0, 1.5 * density.max()))
+    style.legend(ax, "upper right")
+
+
+def trace(ax: Axes, walkers: pd.DataFrame, title: str, y_label: str) -> None:
+    for position in range(3):
+        ax.plot(walkers.iloc[:, position], color=style.series(position)["color"], linewidth=0.7)
+    style.label(ax, f"{title}: three walkers", "Kept step", y_label)
 
 
 def profile_curve(

@@ -4,44 +4,32 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from fishlib._text import number
 from fishlib._typing import Array
+from fishlib.inference import _checks as common
 from fishlib.inference._checks import Check
-from fishlib.inference._least_squares import Solution
+from fishlib.inference._least_squares import Solution, on_bound
 from fishlib.spm._problem import Problem
+from fishlib.spm._setup import Setup
 
 # Rules of thumb, not tests of significance.
 _WIDEST = 3.0  # upper ÷ lower end of a 95% interval
 _LEAST_SWING = 1.2  # the factor by which biomass must both fall and rise
 
 
+def resting(setup: Setup, theta: Array) -> dict[str, float]:
+    """The value of each parameter that is on a bound."""
+    flagged = zip(setup.parameters.free, theta, on_bound(theta, *setup.bounds), strict=True)
+    return {name: float(np.exp(value)) for name, value, on in flagged if on}
+
+
 def starts_agree(problem: Problem, found: Solution) -> Check:
-    """Fails if the best fit was reached only once, or a different one is nearly as good."""
-    name = "starts agree"
-    best = found.sum_of_squares.argmin()
-    same = np.abs(found.parameters - found.parameters[best]).max(-1) < 0.05
+    order = found.sum_of_squares.argsort()
+    ends, squares = found.parameters[order], found.sum_of_squares[order]
+    same = np.abs(ends - ends[0]).max(-1) < 0.05
     allowance = 1 + stats.f.ppf(0.95, 1, problem.df) / problem.df
-    rivals = ~same & (found.sum_of_squares <= found.sum_of_squares[best] * allowance + 1e-12)
-    tally = f"{same.sum()} of {len(same)} starting points reached this fit."
-    if rivals.any():
-        other = problem.quantities(
-            found.parameters[np.where(rivals, found.sum_of_squares, np.inf).argmin()]
-        )
-        at = ", ".join(f"{key} = {number(float(other[key]), 3)}" for key in ("r", "K", "B/Bmsy"))
-        return Check(
-            name,
-            False,
-            f"{tally} Another ended at {at}, which fits about as well. "
-            "Report both, or use outside knowledge to bound r or K.",
-        )
-    if same.sum() < min(2, len(same)):
-        return Check(
-            name,
-            False,
-            f"{tally} A minimum so hard to find may be a quirk of the data, or not the lowest. "
-            "Look at the likelihood surface.",
-        )
-    return Check(name, True, tally + ("" if same.all() else " The rest fit clearly worse."))
+    rivals = map(problem.quantities, ends[~same & (squares <= squares[0] * allowance + 1e-12)])
+    shown = [{key: float(rival[key]) for key in ("r", "K", "B/Bmsy")} for rival in rivals]
+    return common.starts_agree(same, shown)
 
 
 def catches_taken(problem: Problem, theta: Array) -> Check:
@@ -57,34 +45,33 @@ def catches_taken(problem: Problem, theta: Array) -> Check:
     )
 
 
-def identifiable(problem: Problem, covariance: Array) -> Check:
+def identifiable(setup: Setup, estimates: pd.DataFrame) -> Check:
     """Whether the data pin down each parameter of the dynamics."""
-    free = problem.parameters.free
-    reach = stats.t.ppf(0.975, problem.df) * np.sqrt(np.diag(covariance))
-    spans = pd.Series(np.exp(np.minimum(2 * reach, 50)), index=free)
-    spans = spans.drop(problem.q_names, errors="ignore")
-    if spans.empty:
-        return Check("identifiable", True, "The dynamics are fixed, so only q is estimated.")
+    if not setup.dynamics:
+        return Check("identifiable", True, "The dynamics are fixed.")
+    ends = np.log(estimates.loc[setup.dynamics, ["lower", "upper"]].clip(1e-100, 1e100))
+    # Intervals at another level are rescaled to 95%, so that the level changes no verdict.
+    wanted, used = stats.t.ppf([0.975, (1 + setup.settings.level) / 2], setup.df)
+    spans = np.exp(((ends["upper"] - ends["lower"]) * wanted / used).clip(upper=50))
     widest = spans.idxmax()
     factor = f"{spans[widest]:.1f}" if spans[widest] < 1000 else "more than 1,000"
     finding = f"The 95% interval for {widest} spans a factor of {factor}"
     if spans[widest] <= _WIDEST:
-        return Check("identifiable", True, f"{finding}, and no other of r, K and b0 is wider.")
+        return Check("identifiable", True, f"{finding}, the widest in the dynamics.")
     return Check(
         "identifiable",
         False,
         f"{finding} (the limit is {_WIDEST:g}): very different stocks fit these data about equally "
-        "well. See from the profiles which results still hold, or fix a parameter from outside "
-        "knowledge.",
+        "well. See which results hold across that range, or bring in outside knowledge.",
     )
 
 
-def contrast(problem: Problem, theta: Array) -> Check:
+def contrast(setup: Setup, biomass: Array) -> Check:
     """Whether the stock both fell and rose while an index watched it."""
-    if {"r", "K"} & set(problem.parameters.fixed):
-        return Check("contrast", True, "Not needed: a fixed value separates r from K.")
-    year = problem.observations.year
-    biomass = problem.series(theta)["biomass"][year.min() : year.max() + 1]
+    if {"r", "K"} & {*setup.settings.fixed, *setup.settings.priors}:
+        return Check("contrast", True, "Not needed: outside knowledge separates r from K.")
+    year = setup.observations.year
+    biomass = biomass[year.min() : year.max() + 1]
     fall = (np.maximum.accumulate(biomass) / biomass).max()
     rise = (biomass / np.minimum.accumulate(biomass)).max()
     swings = f"Fitted biomass falls by up to {1 - 1 / fall:.0%} and rises by up to {rise - 1:.0%}"

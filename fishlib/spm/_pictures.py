@@ -1,6 +1,6 @@
 """Which panels make up each picture of a fit, a trial, a profile or a bootstrap."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import product
 
@@ -11,7 +11,19 @@ from scipy import stats
 
 from fishlib._text import quoted
 from fishlib.inference import _plots as common
-from fishlib.spm import Bootstrap, Fit, Profile, Trial, model, plots
+from fishlib.inference._pictures import heading
+from fishlib.spm import (
+    Assessment,
+    Bootstrap,
+    Fit,
+    Plan,
+    Posterior,
+    Profile,
+    Projection,
+    Trial,
+    model,
+    plots,
+)
 from fishlib.ui import _style as style
 from fishlib.ui._picture import Panel, Picture, choose
 
@@ -24,17 +36,11 @@ def axis_label(name: str, unit: str) -> str:
     return f"{name} (per year)" if name in ("r", "Fmsy") else name
 
 
-def heading(result: Fit | Profile | Bootstrap | Trial) -> str:
-    """A title that carries any failed check into the picture, wherever that is pasted."""
-    failed = result.checks.index[~result.checks["passed"]]
-    return result.title + (f"\nFailed checks: {', '.join(failed)}" if len(failed) else "")
-
-
-def fit_panels(fit: Fit, series: pd.DataFrame) -> dict[str, Panel]:
+def fit_panels(fit: Assessment, series: pd.DataFrame) -> dict[str, Panel]:
     """Single panels by name. The intervals come from `series`."""
     stock, best, residuals = fit.stock, fit.estimates["estimate"], fit.residuals
-    grid = np.linspace(0, best["K"], 101)
-    curve = pd.Series(model.production(grid, best["r"], best["K"]), index=grid)
+    grid = np.linspace(1e-9, 1, 101) * max(best["K"], series["biomass"].max())
+    curve = pd.Series(model.production(grid, best["r"], best["K"], fit.shape), index=grid)
     return {
         "index": partial(plots.index_fit, observed=stock.indices, fitted=fit.fitted),
         "biomass": partial(
@@ -52,10 +58,12 @@ def fit_panels(fit: Fit, series: pd.DataFrame) -> dict[str, Panel]:
         "lagged": partial(common.residuals_lagged, residuals=residuals),
         "quantiles": partial(common.normal_quantiles, residuals=residuals),
         "surface": partial(_surface, fit=fit),
+        "process": partial(plots.process_errors, series=series),
+        "spread": partial(common.spread_by_index, residuals=residuals),
     }
 
 
-def of_fit(fit: Fit, kind: str) -> Picture:
+def of_fit(fit: Assessment, kind: str) -> Picture:
     panels = fit_panels(fit, fit.series)
 
     def picture(*names: str) -> Picture:
@@ -65,8 +73,17 @@ def of_fit(fit: Fit, kind: str) -> Picture:
         "overview": partial(picture, "index", "biomass", "production", "kobe"),
         "fit": partial(_each_index, fit),
         "residuals": partial(picture, "by year", "by value", "lagged", "quantiles"),
-        **{name: partial(picture, name) for name in ("biomass", "production", "kobe", "surface")},
+        **{name: partial(picture, name) for name in ("biomass", "production", "kobe")},
     }
+    if fit.stock.indices.shape[1] > 1:
+        kinds["residuals"] = partial(picture, "by year", "spread", "lagged", "quantiles")
+    if isinstance(fit, Fit):
+        kinds["surface"] = partial(picture, "surface")
+    else:
+        kinds["process"] = partial(picture, "index", "process")
+    if isinstance(fit, Posterior):
+        kinds["priors"] = partial(_each_parameter, fit, _prior_and_posterior)
+        kinds["trace"] = partial(_each_parameter, fit, _trace)
     return choose(kinds, kind)
 
 
@@ -115,7 +132,7 @@ def of_bootstrap(boot: Bootstrap, kind: str, limit: float) -> Picture:
     return choose(kinds, kind)
 
 
-def _each_index(fit: Fit) -> Picture:
+def _each_index(fit: Assessment) -> Picture:
     observed, fitted = fit.stock.indices, fit.fitted
     groups = (
         [[name] for name in observed] if observed.shape[1] <= _MOST_INDEX_PANELS else [observed]
@@ -127,17 +144,51 @@ def _each_index(fit: Fit) -> Picture:
     return Picture.of(panels, heading(fit))
 
 
-def _surface(ax: Axes, fit: Fit) -> None:
+def of_projection(projection: Projection) -> Picture:
+    return Picture.of(projection_panels(projection), heading(projection))
+
+
+def projection_panels(projection: Projection) -> list[Panel]:
+    fit = projection.fit
+    draw = partial(plots.projected, past=fit.series, future=projection.series, level=fit.level)
+    return [
+        partial(draw, name="B/Bmsy", y_label="B/Bmsy", lines={"Bmsy": 1, "Blim": Plan().Blim}),
+        partial(draw, name="F/Fmsy", y_label="F/Fmsy", lines={"Fmsy": 1}),
+        partial(draw, name="biomass", y_label=style.with_unit("Biomass", fit.stock.unit), lines={}),
+        partial(draw, name="catch", y_label=style.with_unit("Catch", fit.stock.unit), lines={}),
+    ]
+
+
+def _each_parameter(fit: Posterior, draw: Callable[..., None]) -> Picture:
+    names = [*fit.priors, *(name for name in ("MSY", "B/Bmsy") if name not in fit.priors)]
+    names = [name for name in names if name in fit.diagnostics.index]
+    return Picture.of([partial(draw, fit=fit, name=name) for name in names[:9]], heading(fit))
+
+
+def _prior_and_posterior(ax: Axes, fit: Posterior, name: str) -> None:
+    prior = fit.priors.get(name)
+    density = prior.log_density if prior else None
+    common.prior_and_posterior(ax, fit.draws[name], density, axis_label(name, fit.stock.unit))
+
+
+def _trace(ax: Axes, fit: Posterior, name: str) -> None:
+    common.trace(ax, fit.draws[name].unstack(), name, axis_label(name, fit.stock.unit))
+
+
+def _surface(ax: Axes, fit: Assessment) -> None:
+    if not isinstance(fit, Fit):
+        raise ValueError("The surface needs an observation-error fit.")
     df, least = fit.summary().df, fit.sum_of_squares
-    region = least * (1 + 2 / df * stats.f.ppf(fit.level, 2, df))
+    region = least + 2 * fit._dispersion**2 * stats.f.ppf(fit.level, 2, df)
     plots.surface(ax, fit.surface(), fit.estimates["estimate"], least, region, fit.stock.unit)
 
 
 def _status(ax: Axes, boot: Bootstrap, limit: float) -> None:
-    year, risk = boot.fit.stock.catch.index[-1], boot.probability_below(limit)
-    ax.axvline(limit, color=style.RED, linewidth=2, label=f"Limit: {risk:.1%} below")
+    draws, year = boot.replicates["B/Bmsy"], boot.fit.stock.catch.index[-1]
+    below = round(boot.probability_below(limit) * len(draws))
+    ax.axvline(limit, color=style.RED, linewidth=2, label=f"Limit ({limit:.0%} of Bmsy)")
     style.reference(ax, 1, "Bmsy", vertical=True)
-    common.histogram(ax, boot.replicates["B/Bmsy"], f"Status in {year}", "B/Bmsy")
+    common.histogram(ax, draws, f"{below} of {len(draws)} below the limit", f"B/Bmsy in {year}")
     ax.set(xlim=(0, None), ylim=(0, 1.3 * ax.get_ylim()[1]))
     style.legend(ax)
 

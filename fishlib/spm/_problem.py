@@ -1,182 +1,244 @@
 """The observation-error model as a least-squares problem."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 
-from fishlib._errors import DataError
-from fishlib._text import year_list
 from fishlib._typing import Array, Mask, Values
-from fishlib.data import Stock
 from fishlib.inference._derivatives import floored_log, log_in_place
 from fishlib.inference._least_squares import Solution, solve
+from fishlib.inference._priors import LogNormal
 from fishlib.spm import model
-from fishlib.spm._observations import Observations, observations_of
-from fishlib.spm._parameters import Bounds, Parameters, choose, default_bounds, positive
+from fishlib.spm._setup import Setup, reference_points
 
-_FLOOR = 1e-6  # the share of K that stands in for a vanished stock under the logarithm
+FLOOR = 1e-6  # the share of K that stands in for a vanished stock under the logarithm
 _RUN_OUT = 1e-4  # below this share of K, the stock counts as having run out
 _PENALTY = 100.0
+SMALLEST_INDEX_SD = 0.05  # without a floor, the model could match one index exactly and stop there
+FEWEST_FOR_OWN_SD = 5
+_FIRST_SD = 0.3
 
 
 @dataclass(frozen=True)
-class Problem:
-    """Functions of `theta`, which may have any number of leading axes."""
+class Problem(Setup):
+    """Functions of `theta`, which may have any number of leading axes.
 
-    stock: Stock
-    observations: Observations
-    parameters: Parameters
+    The data are the log indices and then the log median of each prior, for a lognormal prior acts
+    just as one more observation does.
+
+    With priors or an SD for each index, the size of the errors affects the estimates. `noise` then
+    holds the SD of each index, residuals are in units of it, and the two are fitted in turn.
+    """
+
+    noise: Array | None = None
 
     @cached_property
-    def catch(self) -> Array:
-        return self.stock.catch.to_numpy()
+    def priors(self) -> dict[str, LogNormal]:
+        return cast(dict[str, LogNormal], dict(self.settings.priors))
+
+    @cached_property
+    def data(self) -> Array:
+        medians = [prior.median for prior in self.priors.values()]
+        return np.r_[self.observations.log_values, np.log(medians)]
 
     @property
-    def bounds(self) -> tuple[Array, Array]:
-        return self.parameters.lower, self.parameters.upper
+    def standardised(self) -> bool:
+        return bool(self.priors) or self.settings.sigma == "by_index"
 
-    @property
-    def df(self) -> int:
-        return len(self.observations) - len(self.parameters.free)
+    def scale(self, noise: Array | None = None) -> Array:
+        """What each error is multiplied by to make it a residual."""
+        seen = self.observations
+        if not self.standardised:
+            return np.sqrt(seen.weights)
+        if noise is None:
+            noise = np.full(len(seen.names), _FIRST_SD) if self.noise is None else self.noise
+        priors = np.tile([1 / prior.sd for prior in self.priors.values()], (*noise.shape[:-1], 1))
+        return np.concatenate([np.sqrt(seen.weights) / noise[..., seen.index], priors], axis=-1)
 
-    @property
-    def q_names(self) -> list[str]:
-        return [f"q[{name}]" for name in self.observations.names]
-
-    @property
-    def dynamics(self) -> list[str]:
-        """The free parameters that shape the biomass. They come first in `theta`."""
-        return [name for name in self.parameters.free if name not in self.q_names]
+    def predicted(self, theta: Array) -> Array:
+        """What the model expects for `data`."""
+        return self._predicted(theta)[0]
 
     def residuals(self, theta: Array) -> Array:
-        """Log observed less log predicted, inflated where the catches could not have been taken.
+        """Scaled errors, inflated where the catches could not have been taken.
 
         A floor under biomass alone would leave the objective flat wherever the stock runs out. The
         inflation grows with the missing catch, so there is always a slope back to safety.
         """
-        log_biomass, inflation = self._log_biomass(self._values(theta))
-        log_q = self._log_q(theta)[..., self.observations.index]
-        return (self.observations.log_values - log_q - log_biomass) * inflation
+        return self._residuals(theta, self.data, self.scale())
 
-    def solve(self, start: Array, log_values: Array | None = None) -> Solution:
-        """The optimum from each row of `start`, for the data or for each row of `log_values`.
+    def solve(self, start: Array, data: Array | None = None) -> Solution:
+        """The optimum from each row of `start`, for the real data or for each row of `data`.
 
-        Only the dynamics need a search, because the best q has a closed form.
+        If residuals are standardised, `sum_of_squares` is the one that would give the same
+        likelihood with a single SD, so that rows can be compared.
         """
-        count = len(self.dynamics)
-        given = self.observations.log_values if log_values is None else log_values
-        data = np.broadcast_to(given, (len(start), len(self.observations)))
-        if not count:
-            theta, errors = self.best_q(np.zeros((len(start), 0)), data)
-            return Solution(theta, (errors**2).sum(-1), np.ones(len(start), bool))
-        lower, upper = self.bounds
-        found = solve(
-            lambda trial, rows: self.best_q(trial, data[rows])[1],
-            start[:, :count],
-            lower[:count],
-            upper[:count],
-        )
-        return replace(found, parameters=self.best_q(found.parameters, data)[0])
+        data = np.broadcast_to(self.data if data is None else data, (len(start), len(self.data)))
+        found = self._solve(start, data, np.broadcast_to(self.scale(), data.shape))
+        if not self.standardised:
+            return found
+        noise = self.sigmas(found.parameters, data)
+        for _ in range(100):
+            found = self._solve(found.parameters, data, self.scale(noise))
+            previous, noise = noise, self.sigmas(found.parameters, data)
+            change = np.abs(np.log(noise / previous)).max(-1)
+            if change[found.converged].max(initial=0) < 1e-5:
+                break
+        deviance = found.sum_of_squares + 2 * np.log(noise) @ self._df_by_index
+        squares = np.exp(np.minimum(deviance / self.df, 700))
+        return Solution(found.parameters, squares, found.converged & (change < 1e-3))
 
-    def best_q(self, dynamics: Array, log_values: Array | None = None) -> tuple[Array, Array]:
+    def best_q(
+        self, dynamics: Array, data: Array | None = None, scale: Array | None = None
+    ) -> tuple[Array, Array]:
         """`theta` and residuals for given `dynamics`, with log q the mean log of index ÷ biomass."""
-        theta = np.zeros((*dynamics.shape[:-1], len(self.parameters.free)), dynamics.dtype)
-        theta[..., : dynamics.shape[-1]] = dynamics
-        log_biomass, inflation = self._log_biomass(self._values(theta))
-        seen = self.observations
-        observed = seen.log_values if log_values is None else log_values
-        errors = np.subtract(observed, log_biomass, out=log_biomass)
-        for name, run in zip(self.q_names, seen.runs, strict=True):
+        data, scale = self.data if data is None else data, self.scale() if scale is None else scale
+        theta = self._padded(dynamics)
+        values = self.parameters.values(theta)
+        log_biomass, inflation = self._log_biomass(values)
+        errors = np.subtract(data[..., : len(self.observations)], log_biomass, out=log_biomass)
+        for name, run in zip(self.q_names, self.observations.runs, strict=True):
             if name in self.parameters.fixed:
                 errors[..., run] -= np.log(self.parameters.fixed[name])
+                continue
+            if self._unweighted:
+                log_q = errors[..., run].mean(-1)
             else:
-                i = self.parameters.free.index(name)
-                theta[..., i] = errors[..., run].mean(-1).clip(*(end[i] for end in self.bounds))
-                errors[..., run] -= theta[..., i, None]
+                weights = scale[..., run] ** 2
+                total, weight = (errors[..., run] * weights).sum(-1), weights.sum(-1)
+                if name in self.priors:
+                    at = len(self.observations) + list(self.priors).index(name)
+                    total = total + data[..., at] * scale[..., at] ** 2
+                    weight = weight + scale[..., at] ** 2
+                log_q = total / weight
+            i = self.parameters.free.index(name)
+            theta[..., i] = log_q.clip(*(end[i] for end in self.bounds))
+            errors[..., run] -= theta[..., i, None]
+        if self.priors:
+            misses = data[..., len(self.observations) :] - self._under_priors(theta)
+            errors = np.concatenate([errors, misses], axis=-1)
+        if not self._unweighted:
+            errors *= scale
         return theta, errors * inflation if np.ndim(inflation) else errors
 
-    def log_predicted(self, theta: Array) -> Array:
-        log_biomass, _ = self._log_biomass(self._values(theta))
-        return self._log_q(theta)[..., self.observations.index] + log_biomass
+    def sigmas(self, theta: Array, data: Array | None = None) -> Array:
+        """The residual SD of each index at unit weight: its own if asked for, or the common one."""
+        seen = self.observations
+        errors = ((self.data if data is None else data) - self.predicted(theta))[..., : len(seen)]
+        squares = np.add.reduceat(seen.weights * errors**2, [run.start for run in seen.runs], -1)
+        common = squares.sum(-1, keepdims=True) / self.df
+        if self.settings.sigma == "common":
+            return np.broadcast_to(np.sqrt(np.maximum(common, 1e-30)), squares.shape)
+        own = np.bincount(seen.index) >= FEWEST_FOR_OWN_SD
+        variance = np.where(own, squares / np.maximum(self._df_by_index, 1), common)
+        return np.maximum(np.sqrt(variance), SMALLEST_INDEX_SD)
+
+    def sigma_rows(self, theta: Array, data: Array | None = None) -> dict[str, tuple[Array, float]]:
+        """Each residual SD that is reported, with its degrees of freedom."""
+        sigmas, seen = self.sigmas(theta, data), self.observations
+        if self.settings.sigma == "common":
+            name = "sigma_process" if self.settings.errors == "process" else "sigma"
+            return {name: (sigmas[..., 0], self.df)}
+        df = np.where(np.bincount(seen.index) >= FEWEST_FOR_OWN_SD, self._df_by_index, self.df)
+        return {f"sigma[{name}]": (sigmas[..., i], df[i]) for i, name in enumerate(seen.names)}
+
+    def settled_at(self, theta: Array) -> "Problem":
+        """The problem with its SDs held at those that go with `theta`."""
+        return replace(self, noise=self.sigmas(theta)) if self.standardised else self
+
+    def path(self, values: dict[str, Any]) -> tuple[Array, Array]:
+        """Biomass at the start of each year and the next, and as the indices and fishery see it."""
+        if self.settings.time == "continuous":
+            return model.continuous_biomass(self.catch, values["r"], values["K"], values["b0"])
+        path = model.biomass(self.catch, values["r"], values["K"], values["b0"], values["n"])
+        return path, path[..., :-1]
 
     def runs_out(self, theta: Array) -> Mask:
         """By catch year, whether that year's catch leaves no stock."""
-        values = self._values(theta)
-        return self._path(values)[..., 1:] < _RUN_OUT * values["K"][..., None]
+        values = self.parameters.values(theta)
+        return self.path(values)[0][..., 1:] < _RUN_OUT * values["K"][..., None]
 
     def series(self, theta: Array) -> dict[str, Array]:
-        """Biomass at the start of each catch year, and what follows from it."""
-        return self._series(self._values(theta))
+        values = self.parameters.values(theta)
+        (path, seen), floor = self.path(values), FLOOR * values["K"][..., None]
+        return self.series_of(values, np.maximum(path[..., :-1], floor), np.maximum(seen, floor))
 
     def quantities(self, theta: Array) -> dict[str, Array]:
-        """Parameters, reference points, and status in the last catch year."""
-        values = self._values(theta)
-        series = self._series(values)
-        shown = [name for name in values if name != "b0" or name in self.parameters.free]
-        return {
-            **{name: values[name] for name in shown},
-            **{name: np.asarray(value) for name, value in self._reference_points(values).items()},
-            "B/Bmsy": series["B/Bmsy"][..., -1],
-            "F/Fmsy": series["F/Fmsy"][..., -1],
-        }
+        return self.quantities_of(self.parameters.values(theta), self.series(theta))
 
     def log_quantities(self, theta: Array) -> Array:
         return floored_log(np.stack(list(self.quantities(theta).values()), axis=-1))
 
-    def _values(self, theta: Array) -> dict[str, Array]:
-        shape = theta.shape[:-1]
-        return {
-            name: np.full(shape, value) if name in self.parameters.fixed else np.asarray(value)
-            for name, value in self.parameters.values(theta).items()
-        }
+    def expected_biomass(self, theta: Array) -> Array:
+        """The biomass behind each fitted index, and a year more with the last catch repeated."""
+        values = self.parameters.values(theta)
+        path, seen = self.path(values)
+        ahead = np.maximum(path[-1], FLOOR * values["K"])
+        if self.settings.time == "continuous":
+            F = model.continuous_F(ahead, self.catch[-1], values["r"], values["K"])
+            ahead = model.continuous_step(ahead, F, values["r"], values["K"])[1]
+        return np.maximum(np.r_[seen, ahead], FLOOR * values["K"])
 
-    def _reference_points(self, values: dict[str, Array]) -> dict[str, Values]:
-        return model.reference_points(values["r"], values["K"])
+    @cached_property
+    def _unweighted(self) -> bool:
+        return not self.standardised and bool((self.observations.weights == 1).all())
 
-    def _path(self, values: dict[str, Array]) -> Array:
-        return model.biomass(self.catch, values["r"], values["K"], values["b0"])
+    @cached_property
+    def _df_by_index(self) -> Array:
+        """Each index pays for its own q, and for a share of the dynamics."""
+        counts = np.bincount(self.observations.index)
+        spare = counts - np.isin(self.q_names, self.parameters.free)
+        return spare * self.df / spare.sum()
 
-    def _log_q(self, theta: Array) -> Array:
-        values = self._values(theta)
-        return floored_log(np.stack([values[name] for name in self.q_names], axis=-1))
-
-    def _log_biomass(self, values: dict[str, Array]) -> tuple[Array, Values]:
-        """Log biomass at each observation, and the factor by which to inflate the residuals."""
-        path, K = self._path(values), values["K"][..., None]
-        inflation: Values = 1.0
-        if (path.real < _FLOOR * K.real).any():
-            shortfall = np.maximum(_FLOOR - path / K, 0).sum(-1, keepdims=True)
-            inflation = np.sqrt(1 + (_PENALTY * shortfall) ** 2)
-            path = np.maximum(path, _FLOOR * K)
-        return log_in_place(path[..., self.observations.year]), inflation
-
-    def _series(self, values: dict[str, Array]) -> dict[str, Array]:
-        biomass = np.maximum(self._path(values)[..., :-1], _FLOOR * values["K"][..., None])
-        points = {k: np.expand_dims(v, -1) for k, v in self._reference_points(values).items()}
-        harvest_rate = self.catch / biomass
-        return {
-            "biomass": biomass,
-            "F": harvest_rate,
-            "B/Bmsy": biomass / points["Bmsy"],
-            "F/Fmsy": harvest_rate / points["Fmsy"],
-        }
-
-
-def set_up(
-    stock: Stock, b0: float | str | None, fixed: Mapping[str, float], bounds: Bounds, zeros: str
-) -> Problem:
-    observations = observations_of(stock, zeros)
-    watched = stock.catch.iloc[: observations.year.max()]
-    if not watched.any():
-        raise DataError(
-            f"{stock.name}: there is no catch in {year_list(watched.index)}, before the last index "
-            "value. Only catches give a production model its scale."
+    def _solve(self, start: Array, data: Array, scale: Array) -> Solution:
+        """Only the dynamics need a search, because the best q has a closed form."""
+        count = len(self.dynamics)
+        if not count:
+            theta, errors = self.best_q(start[:, :0], data, scale)
+            return Solution(theta, (errors**2).sum(-1), np.ones(len(start), bool))
+        found = solve(
+            lambda trial, rows: self.best_q(
+                trial, data[rows], scale if self._unweighted else scale[rows]
+            )[1],
+            start[:, :count],
+            self.bounds[0][:count],
+            self.bounds[1][:count],
         )
-    if "b0" in fixed:
-        raise ValueError("Fix the starting biomass with the argument b0, not in fixed.")
-    if b0 not in (None, "estimate"):
-        fixed = {**fixed, "b0": positive(b0, "b0, unless it is 'estimate',")}
-    defaults = default_bounds(stock.catch.max(), observations.names)
-    return Problem(stock, observations, choose(defaults, fixed, bounds))
+        return replace(found, parameters=self.best_q(found.parameters, data, scale)[0])
+
+    def _padded(self, dynamics: Array) -> Array:
+        theta = np.zeros((*dynamics.shape[:-1], len(self.parameters.free)), dynamics.dtype)
+        theta[..., : dynamics.shape[-1]] = dynamics
+        return theta
+
+    def _residuals(self, theta: Array, data: Array, scale: Array) -> Array:
+        predicted, inflation = self._predicted(theta)
+        return (data - predicted) * scale * inflation
+
+    def _predicted(self, theta: Array) -> tuple[Array, Values]:
+        values = self.parameters.values(theta)
+        log_biomass, inflation = self._log_biomass(values)
+        log_q = floored_log(np.stack([values[name] for name in self.q_names], axis=-1))
+        predicted = log_q[..., self.observations.index] + log_biomass
+        if self.priors:
+            predicted = np.concatenate([predicted, self._under_priors(theta)], axis=-1)
+        return predicted, inflation
+
+    def _under_priors(self, theta: Array) -> Array:
+        values = self.parameters.values(theta)
+        values |= reference_points(values)
+        return floored_log(np.stack([values[name] for name in self.priors], axis=-1))
+
+    def _log_biomass(self, values: dict[str, Any]) -> tuple[Array, Values]:
+        """Log biomass at each observation, and the factor by which to inflate the residuals."""
+        return self._guarded_log(*self.path(values), values["K"][..., None])
+
+    def _guarded_log(self, path: Array, seen: Array, K: Array) -> tuple[Array, Values]:
+        inflation: Values = 1.0
+        if (path.real < FLOOR * K.real).any():
+            shortfall = np.maximum(FLOOR - path / K, 0).sum(-1, keepdims=True)
+            inflation = np.sqrt(1 + (_PENALTY * shortfall) ** 2)
+            seen = np.maximum(seen, FLOOR * K)
+        return log_in_place(seen[..., self.observations.year]), inflation

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from fishlib._arguments import positive
 from fishlib._text import quoted
 from fishlib.inference import Result
 from fishlib.inference._checks import Check, checks_of, checks_table
 from fishlib.inference._intervals import tails
 from fishlib.inference._profile import Branch, trace
-from fishlib.spm._parameters import positive
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,7 +59,7 @@ def profile(fit: "Fit", names: Sequence[str]) -> Profile:
         )
     names = list(dict.fromkeys(names)) or varying
     columns = [everything.index(name) for name in names]
-    sigma, least = estimates.loc["sigma", "estimate"], fit.sum_of_squares
+    sigma, least = fit._dispersion, fit.sum_of_squares
     cutoff = stats.t.ppf(tails(fit.level)[1], problem.df)
     branches = trace(
         problem.residuals,
@@ -124,8 +124,10 @@ def _closed(sides: dict[str, tuple[Branch, Branch]], cutoff: float) -> Check:
 def surface(fit: "Fit", r: Sequence[float] | None, K: Sequence[float] | None) -> pd.DataFrame:
     problem = fit._problem
     free = problem.parameters.free
-    if not {"r", "K"} <= set(free):
-        raise ValueError("The surface needs a fit that estimates both r and K.")
+    if not {"r", "K"} <= set(free) or problem.settings.errors != "observation":
+        raise ValueError(
+            "The surface needs an observation-error fit that estimates both r and K. Free them."
+        )
 
     def axis(name: str, given: Sequence[float] | None) -> pd.Index:
         if given is not None:

@@ -19,7 +19,9 @@ def search(problem: Problem) -> Solution:
     run_out = problem.runs_out(found.parameters[found.sum_of_squares.argmin()])
     # A fit may press against the last catch. Running out sooner means that nothing was feasible.
     if problem.catch[run_out.argmax() + 1 :].any() and run_out.any():
-        held = ", ".join(f"{k} = {number(v, 3)}" for k, v in problem.parameters.fixed.items())
+        held = ", ".join(
+            f"{k} = {number(v, 3)}" for k, v in problem.parameters.fixed.items() if k != "n"
+        )
         raise FitError(
             f"{problem.stock.name}: within the bounds{' and with ' + held if held else ''}, the "
             f"stock runs out in {problem.observations.years[run_out.argmax()]}, before the catches "

@@ -1,14 +1,16 @@
 """The coefficient table of a least-squares fit."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from fishlib._typing import Array
 from fishlib.inference import Result
-from fishlib.spm._problem import Problem
+
+if TYPE_CHECKING:
+    from fishlib.spm.fit import Fit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -16,21 +18,21 @@ class Summary(Result):
     """The fitted parameters on the log scale, laid out as R's ``nls`` does.
 
     `estimates` has the columns estimate, se, t and p. The test is of a log of zero, which depends
-    on the units and is rarely of interest.
+    on the units and is rarely of interest. `sigma` pools all indices.
     """
 
     sigma: float
     df: int
 
 
-def summarise(fit: Result, problem: Problem, theta: Array, covariance: Array) -> Summary:
-    se = np.sqrt(np.diag(covariance))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        t = theta / se
+def summarise(fit: "Fit") -> Summary:
+    setup, se = fit._setup, np.sqrt(np.diag(fit._covariance))
+    t = fit._theta / se
     table = pd.DataFrame(
-        {"estimate": theta, "se": se, "t": t, "p": 2 * stats.t.sf(np.abs(t), problem.df)},
-        index=[f"log {name}" for name in problem.parameters.free],
+        {"estimate": fit._theta, "se": se, "t": t, "p": 2 * stats.t.sf(np.abs(t), setup.df)},
+        index=[f"log {name}" for name in setup.parameters.free],
     )
-    sigma = float(fit.estimates.loc["sigma", "estimate"])
-    note = f"Residual standard error: {sigma:.4f} on {problem.df} degrees of freedom."
-    return Summary(fit.title, (note,), table, fit.checks, sigma, problem.df)
+    weights = setup.observations.table(setup.observations.weights)
+    sigma = float(np.sqrt((weights * fit.residuals**2).sum().sum() / setup.df))
+    note = f"Residual standard error: {sigma:.4f} on {setup.df} degrees of freedom."
+    return Summary(fit.title, (note,), table, fit.checks, sigma, setup.df)

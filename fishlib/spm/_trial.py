@@ -9,7 +9,9 @@ import pandas as pd
 from fishlib.data import Stock
 from fishlib.inference import Result
 from fishlib.inference._checks import Check, checks_table
-from fishlib.spm._problem import set_up
+from fishlib.spm._problem import Problem
+from fishlib.spm._settings import Settings
+from fishlib.spm._setup import prepare
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,7 +57,7 @@ def trial(
     """Run the model at the given `r` and `K`, with each q at its best. See `fit` for the rest."""
     if b0 is None or isinstance(b0, str):
         raise ValueError("A trial needs a number for b0. To estimate it, use fit.")
-    problem = set_up(stock, b0, {"r": r, "K": K}, {}, zeros)
+    problem = Problem(*prepare(stock, Settings.of(b0=b0, fixed={"r": r, "K": K}, zeros=zeros)))
     seen = problem.observations
     theta = np.zeros(len(seen.names))
     run_out = np.maximum.accumulate(problem.runs_out(theta))
@@ -63,7 +65,7 @@ def trial(
     biomass = problem.series(theta)["biomass"] * alive
 
     # q comes from the years with a stock, so that the picture still shows how far the fit got.
-    log_ratios = seen.table(seen.log_values - problem.log_predicted(theta))[alive]
+    log_ratios = seen.table(seen.log_values - problem.predicted(theta))[alive]
     q = np.exp(log_ratios.mean())
     squares = np.inf if run_out.any() else float(((log_ratios - np.log(q)) ** 2).sum().sum())
     values = {name: float(value) for name, value in problem.quantities(theta).items()}

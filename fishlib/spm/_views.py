@@ -4,10 +4,14 @@ from collections.abc import Iterable, Sequence
 
 import ipywidgets as widgets
 
+from fishlib._text import number, probability
 from fishlib.data import Stock
 from fishlib.inference import Result
-from fishlib.spm import Bootstrap, Fit, _pictures
+from fishlib.inference import _pictures as common
+from fishlib.spm import Assessment, Bootstrap, Fit, _pictures
+from fishlib.spm._projection import Projects
 from fishlib.ui import _code, _controls
+from fishlib.ui import _style as style
 from fishlib.ui._app import Headline, View, headline
 from fishlib.ui._picture import Picture
 
@@ -32,6 +36,18 @@ def r_slider(value: float = 0.3) -> widgets.Widget:
 
 def limit_slider() -> widgets.Widget:
     return _controls.slider("Limit (% of Bmsy)", 40, 10, 150, 5)
+
+
+def drift_slider() -> widgets.Widget:
+    return _controls.slider("Rise in catchability (% a year)", 0.0, -2.0, 5.0, 0.5)
+
+
+def spread_slider() -> widgets.Widget:
+    return _controls.slider("Spread of the prior (SD of log r)", 0.4, 0.05, 1.5, 0.05)
+
+
+def catch_slider() -> widgets.Widget:
+    return _controls.slider("Future catch (% of MSY)", 80, 0, 200, 5)
 
 
 def range_years(slider: widgets.Widget, stock: Stock) -> None:
@@ -63,11 +79,11 @@ def headlines(
 
 
 def of_fit(
-    fit: Fit, picture: Picture, lines: Sequence[str], names: Sequence[str] = HEADLINES
+    fit: Assessment, picture: Picture, lines: Sequence[str], names: Sequence[str] = HEADLINES
 ) -> View:
     """`lines` is the source that makes ``fit`` and draws the picture."""
     stock = fit.stock
-    names = [*names, "b0"]
+    names = [*names, "b0", "n", "sigma_process"]
     return View(
         fit,
         headlines(fit, stock.unit, stock.catch.index[-1], names),
@@ -81,7 +97,7 @@ def of_fit(
 def of_bootstrap(boot: Bootstrap, kind: str, limit: float, lines: Sequence[str]) -> View:
     """`lines` is the source that makes the bootstrap as ``result``."""
     stock = boot.fit.stock
-    risk = Headline("Risk", f"{boot.probability_below(limit):.1%}", f"B < {limit:.0%} of Bmsy")
+    risk = Headline("Risk", _risk(boot, limit), f"B < {limit:.0%} of Bmsy")
     return View(
         boot,
         [*headlines(boot, stock.unit, stock.catch.index[-1], HEADLINES[:4]), risk],
@@ -89,7 +105,7 @@ def of_bootstrap(boot: Bootstrap, kind: str, limit: float, lines: Sequence[str])
         _code.script(
             *lines,
             "print(result)",
-            f'print(f"Risk: {{result.probability_below({limit!r}):.1%}}")',
+            f'print("Risk:", result.probability_below({limit!r}))',
             _code.call("result.plot", repr(kind), limit=limit),
         ),
         lambda: {
@@ -98,3 +114,71 @@ def of_bootstrap(boot: Bootstrap, kind: str, limit: float, lines: Sequence[str])
         },
         " ".join(boot.notes),
     )
+
+
+def of_profile(fit: Fit, lines: Sequence[str]) -> View:
+    names = [name for name in HEADLINES if fit.estimates.loc[name, "se"] > 0]
+    profile = fit.profile(*names)
+    call = "result = " + _code.call("fit.profile", *map(repr, names))
+    return View(
+        profile,
+        headlines(profile, fit.stock.unit, fit.stock.catch.index[-1]),
+        _pictures.of_profile(profile, names),
+        _code.script(*lines, call, "print(result)", _code.call("result.plot", *map(repr, names))),
+        lambda: {"profiles": profile.curves.set_index("quantity")},
+        " ".join(profile.notes),
+    )
+
+
+def of_peels(fit: Assessment, kind: str, lines: Sequence[str]) -> View:
+    """`kind` is "retrospective" or "hindcast"."""
+    result = getattr(fit, kind)()
+    retrospective = kind == "retrospective"
+    statistic = "Mohn's rho" if retrospective else "MASE"
+    values = result.estimates["estimate"].iloc[-5:]
+    return View(
+        result,
+        [Headline(statistic, f"{value:.2f}", name) for name, value in values.items()],
+        common.of_retrospective(result) if retrospective else common.of_hindcast(result),
+        _code.script(*lines, f"result = fit.{kind}()", "print(result)", "result.plot()"),
+        lambda: {kind: result.series if retrospective else result.forecasts},
+        " ".join([*result.notes, result.checks.loc[kind, "message"]]),
+    )
+
+
+def of_projection(draws: Projects, catch: float, years: int, lines: Sequence[str]) -> View:
+    """`lines` is the source that makes ``draws``."""
+    projection = draws.project(years, catch=catch, seed=1)
+    largest = draws.risk_table([], years=years, seed=1).largest_catch
+    risks, count, unit = (
+        projection.risks(),
+        len(projection.trajectories()),
+        projection.fit.stock.unit,
+    )
+    cards = [
+        Headline(name, probability(risk, count), f"{'within' if met else 'breaks'} {limit:.0%}")
+        for name, risk, limit, met in risks.itertuples()
+    ]
+    return View(
+        projection,
+        [
+            Headline(style.with_unit("Catch", unit), number(catch, 3), f"for {years} years"),
+            *cards,
+            Headline("Largest catch", number(largest, 3), "within all three"),
+        ],
+        _pictures.of_projection(projection),
+        _code.script(
+            *lines,
+            "result = " + _code.call("draws.project", str(years), catch=catch, seed=1),
+            "print(result)",
+            "print(result.risks())",
+            f"print(draws.risk_table(years={years}, seed=1))",
+            "result.plot()",
+        ),
+        lambda: {"series": projection.series, "risks": risks},
+        " ".join(["Blim is 30% of Bmsy.", *projection.notes]),
+    )
+
+
+def _risk(boot: Bootstrap, limit: float) -> str:
+    return probability(boot.probability_below(limit), len(boot.replicates))

@@ -1,83 +1,60 @@
-"""Fitting the observation-error model, and the fit that results."""
+"""Fitting by least squares, with observation error or process error, and the fit that results."""
 
 import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from fishlib._errors import DataError
-from fishlib._text import year_list
+from fishlib._arguments import one_of
+from fishlib._text import quoted
 from fishlib._typing import Array
 from fishlib.data import Stock
-from fishlib.inference import Result, _intervals
+from fishlib.inference import LogNormal, _intervals
 from fishlib.inference import _checks as common
-from fishlib.inference._derivatives import floored_log, jacobian
-from fishlib.inference._least_squares import inverse_information, on_bound, solve
-from fishlib.spm import _bootstrap, _checks, _parameters, _profile, _search, _summary
-from fishlib.spm._problem import Problem, set_up
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-_FEWEST_DF = 3
+from fishlib.inference._derivatives import jacobian
+from fishlib.inference._least_squares import inverse_information, solve
+from fishlib.spm import _bootstrap, _checks, _profile, _search, _summary
+from fishlib.spm._assessment import Assessment
+from fishlib.spm._problem import FEWEST_FOR_OWN_SD, SMALLEST_INDEX_SD, Problem
+from fishlib.spm._process_error import process_problem
+from fishlib.spm._settings import Bounds, Settings
+from fishlib.spm._setup import prepare
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Result):
-    """A fitted production model, made by `fit`."""
+class Fit(Assessment):
+    """A production model fitted by least squares, made by `fit`."""
 
-    level: float
-    _series: pd.DataFrame
-    _problem: Problem
     _theta: Array
-    _covariance: Array
+    _dispersion: float  # the SD of the problem's residuals
+    _inverse: Array
     _lmfit: Any
 
     @property
-    def stock(self) -> Stock:
-        return self._problem.stock
+    def _problem(self) -> Problem:
+        return cast(Problem, self._setup)
 
     @property
-    def series(self) -> pd.DataFrame:
-        """By year: catch, and biomass, F, B/Bmsy and F/Fmsy with their intervals."""
-        return self._series.copy()
-
-    @property
-    def fitted(self) -> pd.DataFrame:
-        """The value that the model predicts for each index in each year."""
-        q = self._estimates.loc[self._problem.q_names, "estimate"]
-        return pd.DataFrame(
-            np.outer(self._series["biomass"], q),
-            index=self._series.index,
-            columns=self._problem.observations.names,
-        )
-
-    @property
-    def residuals(self) -> pd.DataFrame:
-        """Log observed less log predicted, by year and index."""
-        return _residuals(self._problem, self._theta)
+    def _covariance(self) -> Array:
+        return self._dispersion**2 * self._inverse
 
     @property
     def sum_of_squares(self) -> float:
-        """The sum of the squared residuals."""
-        return float((self.residuals**2).sum().sum())
+        """The weighted sum of squared residuals.
 
-    @property
-    def residual_tests(self) -> pd.DataFrame:
-        """Shapiro–Wilk's W for all residuals, and the runs test's z for each index."""
-        return common.residual_tests(self.residuals)
+        With priors or an SD for each index, every residual is first divided by its SD.
+        """
+        return float((self._problem.residuals(self._theta) ** 2).sum())
 
     @property
     def correlations(self) -> pd.DataFrame:
         """Correlations between the logs of the estimated parameters."""
-        inverse = inverse_information(jacobian(self._problem.residuals, self._theta))
-        scale, names = np.sqrt(np.diag(inverse)), self._problem.parameters.free
-        return pd.DataFrame(inverse / np.outer(scale, scale), index=names, columns=names)
+        scale, names = np.sqrt(np.diag(self._inverse)), self._setup.parameters.free
+        return pd.DataFrame(self._inverse / np.outer(scale, scale), index=names, columns=names)
 
     @property
     def lmfit_result(self) -> Any:
@@ -86,7 +63,7 @@ class Fit(Result):
 
     def summary(self) -> _summary.Summary:
         """Log estimates with standard errors and t values, and the residual standard error."""
-        return _summary.summarise(self, self._problem, self._theta, self._covariance)
+        return _summary.summarise(self)
 
     def profile(self, *names: str) -> _profile.Profile:
         """Profile intervals for the named rows of `estimates`; by default, all that can vary."""
@@ -97,18 +74,25 @@ class Fit(Result):
         n: int = 999,
         *,
         seed: int | None = None,
+        bias_corrected: bool = False,
         inflate: bool = False,
         simulate_from: "Fit | None" = None,
     ) -> _bootstrap.Bootstrap:
         """Refit to `n` sets of indices, each the fitted values with resampled residuals.
 
-        Residuals are a little smaller than the errors behind them. ``inflate=True`` makes up for
-        that, by the root of observations ÷ degrees of freedom.
-
-        `simulate_from` takes the fitted values and residuals from another fit to the same data. It
-        shows what this model would conclude if the other were true.
+        Parameters
+        ----------
+        bias_corrected
+            Shift the percentiles to allow for replicates that fall mostly on one side of the
+            estimate.
+        inflate
+            Residuals are a little smaller than the errors behind them. This makes up for that, by
+            the root of observations ÷ degrees of freedom.
+        simulate_from
+            Take the fitted values and residuals from another fit to the same data, to see what this
+            model would conclude if the other were true.
         """
-        return _bootstrap.bootstrap(self, simulate_from or self, n, seed, inflate)
+        return _bootstrap.bootstrap(self, simulate_from or self, n, seed, inflate, bias_corrected)
 
     def surface(
         self, r: Sequence[float] | None = None, K: Sequence[float] | None = None
@@ -119,23 +103,24 @@ class Fit(Result):
         """
         return _profile.surface(self, r, K)
 
-    def plot(self, kind: str = "overview", *, ax: "Axes | None" = None) -> "Figure":
-        """Draw "overview", "fit", "residuals", "biomass", "production", "kobe" or "surface"."""
-        from fishlib.spm._pictures import of_fit
-
-        return of_fit(self, kind).figure(ax)
-
 
 def fit(
     stock: Stock,
     b0: float | Literal["estimate"] | None = 1.0,
     *,
+    model: Literal["schaefer", "fox", "pella_tomlinson"] = "schaefer",
+    time: Literal["discrete", "continuous"] = "discrete",
+    errors: Literal["observation", "process"] = "observation",
     fixed: Mapping[str, float] | None = None,
-    bounds: _parameters.Bounds | None = None,
+    bounds: Bounds | None = None,
+    priors: Mapping[str, LogNormal] | None = None,
+    weights: Mapping[str, float] | Literal["cv"] | None = None,
+    sigma: Literal["common", "by_index"] = "common",
+    drift: Mapping[str, float] | float | None = None,
     zeros: Literal["error", "missing"] = "error",
     level: float = 0.95,
 ) -> Fit:
-    """Fit the Schaefer model to a stock's indices, by least squares on the log scale.
+    """Fit a production model to a stock's indices, by least squares on the log scale.
 
     Parameters
     ----------
@@ -143,10 +128,25 @@ def fit(
         The catches, and one index or more.
     b0
         Biomass at the start of the first year, as a share of K. ``"estimate"`` or None estimates it.
+    model
+        The production curve. Pella–Tomlinson adds a parameter, its shape ``n``.
+    time
+        ``"continuous"`` spreads growth and fishing through the year, and compares the indices with
+        the year's mean biomass.
+    errors
+        Whether the index or the dynamics are in error. For both, see `state_space` and `bayes`.
     fixed
-        Values to hold, such as ``{"r": 0.3}`` or ``{"q[survey]": 1}``.
+        Values to hold, such as ``{"r": 0.3}``, ``{"MSY": 21000}`` or ``{"q[survey]": 1}``.
     bounds
         Limits, such as ``{"K": (1000, None)}``. None keeps the default at that end.
+    priors
+        Outside knowledge as terms of the likelihood, such as ``{"r": fl.LogNormal(0.15, 0.4)}``.
+    weights
+        Relative inverse variances by index, 1 where not given; or ``"cv"`` for 1 ÷ log(1 + CV²).
+    sigma
+        ``"by_index"`` estimates an SD for each index, which then sets its weight.
+    drift
+        The yearly rise in catchability, such as 0.02, for all indices or by index.
     zeros
         What a zero in an index is: an ``"error"``, or ``"missing"``.
     level
@@ -159,90 +159,90 @@ def fit(
     FitError
         If no stock within the fixed values and bounds could have supplied the catches.
     """
-    _intervals.tails(level)
-    problem = set_up(stock, b0, fixed or {}, bounds or {}, zeros)
-    _require_enough(problem)
-    found = _search.search(problem)
-    theta, lmfit_result = _search.finish(problem, found.parameters[found.sum_of_squares.argmin()])
+    if errors == "both":
+        raise ValueError("For both kinds of error, use fl.spm.state_space or fl.spm.bayes.")
+    one_of(errors, "errors", ["observation", "process"])
+    settings = Settings.of(
+        b0=b0,
+        model=model,
+        time=time,
+        errors=errors,
+        fixed=fixed,
+        bounds=bounds,
+        priors=priors,
+        weights=weights,
+        sigma=sigma,
+        drift=drift,
+        zeros=zeros,
+        level=level,
+    )
+    return _fit(stock, settings)
 
-    residuals = _residuals(problem, theta)
-    sigma = float(np.sqrt((residuals**2).sum().sum() / problem.df))
-    covariance = sigma**2 * inverse_information(jacobian(problem.residuals, theta))
-    estimates, series = _tables(problem, theta, covariance, sigma, level)
+
+def _fit(stock: Stock, settings: Settings) -> Fit:
+    process = settings.errors == "process"
+    problem = process_problem(stock, settings) if process else Problem(*prepare(stock, settings))
+    problem.require_enough()
+    found = _search.search(problem)
+    start = found.parameters[found.sum_of_squares.argmin()]
+    problem = problem.settled_at(start)
+    theta, lmfit_result = _search.finish(problem, start)
+
+    seen, sigmas = problem.observations, problem.sigmas(theta)
+    dispersion = 1.0 if problem.standardised else float(sigmas[0])
+    inverse = inverse_information(jacobian(problem.residuals, theta))
+    estimates, series = _tables(problem, theta, dispersion**2 * inverse)
+    errors = (problem.data - problem.predicted(theta))[: len(seen)]
+    standardised = seen.table(errors * np.sqrt(seen.weights) / np.maximum(sigmas[seen.index], 1e-5))
+    q = estimates.loc[problem.q_names, "estimate"].to_numpy()
 
     settled = solve(lambda trial, _: problem.residuals(trial), theta[None], *problem.bounds, 0)
-    resting = zip(problem.parameters.free, theta, on_bound(theta, *problem.bounds), strict=True)
-    tests = common.residual_tests(residuals)
-    checks = common.checks_table(
-        [
-            common.converged(bool(settled.converged[0])),
-            common.within_bounds({name: np.exp(value) for name, value, on in resting if on}),
-            _checks.starts_agree(problem, found),
-            _checks.catches_taken(problem, theta),
-            _checks.identifiable(problem, covariance),
-            _checks.contrast(problem, theta),
-            common.normal_residuals(tests),
-            common.independent_residuals(tests),
-        ]
-    )
-    title = f"{stock.name}, {stock.period}: Schaefer model"
-    notes = _notes(problem, level)
+    resting = _checks.resting(problem, theta)
+    if settings.sigma == "by_index":
+        floored = zip(problem.sigma_rows(theta), sigmas, strict=True)
+        resting |= {name: sd for name, sd in floored if sd <= SMALLEST_INDEX_SD}
+    checks = [
+        common.converged(bool(settled.converged[0])),
+        common.within_bounds(resting),
+        _checks.starts_agree(problem, found),
+        _checks.catches_taken(problem, theta),
+        _checks.identifiable(problem, estimates),
+        _checks.contrast(problem, series["biomass"].to_numpy()),
+        *common.priors_agree(settings.priors, estimates),
+        *common.residual_checks(standardised),
+    ]
     return Fit(
-        title, notes, estimates, checks, level, series, problem, theta, covariance, lmfit_result
+        problem.title,
+        problem.notes("the standard errors") + _borrowed_sd_note(problem),
+        estimates,
+        common.checks_table(checks),
+        problem,
+        series,
+        seen.expected(problem.expected_biomass(theta), q),
+        standardised,
+        _fit,
+        theta,
+        dispersion,
+        inverse,
+        lmfit_result,
     )
 
 
-def _require_enough(problem: Problem) -> None:
-    if problem.df < _FEWEST_DF:
-        seen, count = problem.observations, len(problem.parameters.free)
-        raise DataError(
-            f"{problem.stock.name}: {len(seen)} index values, in "
-            f"{year_list(seen.years[seen.year])}, are too few. Estimating {count} parameters needs "
-            f"at least {count + _FEWEST_DF}. Add years, or fix a parameter."
-        )
-
-
-def _residuals(problem: Problem, theta: Array) -> pd.DataFrame:
-    seen = problem.observations
-    return seen.table(seen.log_values - problem.log_predicted(theta))
-
-
-def _tables(
-    problem: Problem, theta: Array, covariance: Array, sigma: float, level: float
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _tables(problem: Problem, theta: Array, covariance: Array) -> tuple[pd.DataFrame, pd.DataFrame]:
+    level = problem.settings.level
     cutoff = stats.t.ppf(_intervals.tails(level)[1], problem.df)
-    quantities = problem.quantities(theta)
-    estimates = _intervals.delta_method(
-        list(quantities),
-        np.array(list(quantities.values())),
-        jacobian(problem.log_quantities, theta),
-        covariance,
-        cutoff,
+    estimates, series = _intervals.delta_tables(
+        problem.quantities, problem.series, problem.observations.years, theta, covariance, cutoff
     )
-    estimates.loc["sigma"] = _intervals.sigma_row(sigma, problem.df, level)
-
-    def by_year(name: str, values: Array) -> pd.DataFrame:
-        slopes = jacobian(lambda trial: floored_log(problem.series(trial)[name]), theta)
-        years = problem.observations.years
-        return _intervals.delta_method(years, values, slopes, covariance, cutoff)
-
-    series = _intervals.series_columns(
-        {name: by_year(name, values) for name, values in problem.series(theta).items()}
-    )
+    for name, (sigma, df) in problem.sigma_rows(theta).items():
+        estimates.loc[name] = _intervals.sigma_row(float(sigma), df, level)
     series.insert(0, "catch", problem.catch)
     return estimates, series
 
 
-def _notes(problem: Problem, level: float) -> tuple[str, ...]:
-    stock = problem.stock
-    held = ", ".join(f"{name} = {value:g}" for name, value in problem.parameters.fixed.items())
-    notes = [
-        (f"Fixed: {held}. " if held else "")
-        + f"Biomass and MSY are in {stock.unit or 'the units of the catch'}; "
-        f"status is for {stock.catch.index[-1]}. "
-        f"Intervals: {100 * level:g}%, from the standard errors.",
-        *problem.observations.notes,
-    ]
-    if stock.cv.notna().any(axis=None):
-        notes.append("The stock's CVs are not used: all index values weigh the same.")
-    return tuple(notes)
+def _borrowed_sd_note(problem: Problem) -> tuple[str, ...]:
+    seen = problem.observations
+    short = np.array(seen.names)[np.bincount(seen.index) < FEWEST_FOR_OWN_SD].tolist()
+    if problem.settings.sigma == "common" or not short:
+        return ()
+    return (f"With under {FEWEST_FOR_OWN_SD} values, {quoted(short)} take the SD of all indices.",)

@@ -1,38 +1,117 @@
-"""The equations of the Schaefer model.
+"""The equations of the production models.
 
 Parameters may be numbers or arrays. Arrays broadcast, and years run along the last axis, so one
-call can follow a thousand stocks.
+call can follow a thousand stocks. The shape `n` is Pella and Tomlinson's: 2 gives Schaefer's
+parabola, and 1 gives Fox's curve.
 """
 
 import numpy as np
 
+from fishlib._math import exp, expm1, log
 from fishlib._typing import Array, Values
 
-__all__ = ["biomass", "production", "reference_points", "schaefer_step"]
+__all__ = [
+    "biomass",
+    "continuous_F",
+    "continuous_biomass",
+    "continuous_step",
+    "production",
+    "reference_points",
+    "schaefer_step",
+    "step",
+]
+
+HIGHEST_F = 3.0  # per year, in continuous time. A catch that needs more cannot be taken.
+_TRACE = 1e-12  # the share of K that stands in for none, so that logarithms stay defined
 
 
-def production(biomass: Values, r: Values, K: Values) -> Values:
-    """Surplus production in a year: growth and recruitment, less natural deaths."""
-    return r * biomass * (1 - biomass / K)
+def production(biomass: Values, r: Values, K: Values, n: Values = 2.0) -> Values:
+    """Surplus production in a year: r B (1 − (B/K)ⁿ⁻¹) / (n − 1)."""
+    if _is(n, 2):
+        return r * biomass * (1 - biomass / K)
+    if _is(n, 1):
+        return -r * biomass * log(biomass / K)
+    return -r * biomass * expm1((n - 1) * log(biomass / K)) / (n - 1)
+
+
+def step(biomass: Values, catch: Values, r: Values, K: Values, n: Values = 2.0) -> Values:
+    """Next year's biomass: this year's, plus surplus production, less the catch."""
+    return biomass + production(biomass, r, K, n) - catch
 
 
 def schaefer_step(biomass: Values, catch: Values, r: Values, K: Values) -> Values:
-    """Next year's biomass: this year's, plus surplus production, less the catch."""
-    return biomass + production(biomass, r, K) - catch
+    """`step` for the Schaefer model."""
+    return step(biomass, catch, r, K)
 
 
-def biomass(catch: Array, r: Values, K: Values, b0: Values = 1.0) -> Array:
+def biomass(catch: Array, r: Values, K: Values, b0: Values = 1.0, n: Values = 2.0) -> Array:
     """Biomass at the start of each catch year and of the year after, from ``b0 * K``.
 
     A negative value means that the stock has run out. Its size is the catch that was not there.
     """
-    path = np.empty((len(catch) + 1, *np.broadcast(r, K, b0).shape), np.result_type(r, K, b0, 1.0))
+    path, trace = _empty(len(catch) + 1, r, K, b0, n), _TRACE * K
     path[0] = b0 * K
     for year, removed in enumerate(catch):
-        path[year + 1] = schaefer_step(np.maximum(path[year], 0), removed, r, K)
+        path[year + 1] = step(np.maximum(path[year], trace), removed, r, K, n)
     return np.moveaxis(path, 0, -1)
 
 
-def reference_points(r: Values, K: Values) -> dict[str, Values]:
+def reference_points(r: Values, K: Values, n: Values = 2.0) -> dict[str, Values]:
     """The greatest surplus production, and the biomass and harvest rate that give it."""
-    return {"MSY": r * K / 4, "Bmsy": K / 2, "Fmsy": r / 2}
+    Bmsy = K / 2 if _is(n, 2) else K / np.e if _is(n, 1) else K * exp(log(n) / (1 - n))
+    return {"MSY": Bmsy * r / n, "Bmsy": Bmsy, "Fmsy": r / n}
+
+
+def continuous_step(biomass: Values, F: Values, r: Values, K: Values) -> tuple[Array, Array]:
+    """Biomass after a year of dB/dt = (r − F) B − r B²/K, and its mean over that year."""
+    end, mean, _ = _continuous_year(biomass, F, r, K)
+    return end, mean
+
+
+def continuous_F(biomass: Values, catch: Values, r: Values, K: Values) -> Array:
+    """The F at which F × mean biomass is `catch`, by Newton's method; at most `HIGHEST_F`."""
+    guess = np.maximum(biomass + (production(biomass, r, K) - catch) / 2, biomass / 2)
+    F = np.minimum(catch / guess, 1.0)
+    for _ in range(20):
+        _, mean, slope = _continuous_year(biomass, F, r, K)
+        previous = F
+        F = np.clip(
+            F + (catch - F * mean) / np.maximum(mean + F * slope, 1e-3 * mean), 0, HIGHEST_F
+        )
+        if np.abs(F - previous).max() < 1e-7:  # so the error is now about 1e-14
+            break
+    return F
+
+
+def continuous_biomass(catch: Array, r: Values, K: Values, b0: Values = 1.0) -> tuple[Array, Array]:
+    """`biomass` for the continuous-time logistic, and the mean biomass of each catch year."""
+    path, means = _empty(len(catch) + 1, r, K, b0), _empty(len(catch), r, K, b0)
+    path[0] = b0 * K
+    for year, removed in enumerate(catch):
+        start = np.maximum(path[year], 1e-6 * K)
+        F = continuous_F(start, removed, r, K)
+        end, means[year] = continuous_step(start, F, r, K)
+        missing = removed - F * means[year]
+        path[year + 1] = np.where(missing.real > 1e-6 * removed + 1e-300, -missing, end)
+    return np.moveaxis(path, 0, -1), np.moveaxis(means, 0, -1)
+
+
+def _continuous_year(
+    biomass: Values, F: Values, r: Values, K: Values
+) -> tuple[Array, Array, Array]:
+    """End biomass, mean biomass, and the derivative of the mean with respect to F."""
+    net = np.asarray(r - F)
+    net = np.where(np.abs(net.real) < 1e-7, net + 2e-7, net)  # the limit at F = r is 0 ÷ 0
+    growth = np.exp(net)
+    gain = np.expm1(net) / net
+    crowding = 1 + r / K * biomass * gain
+    slope = -biomass * (growth - gain) / net / crowding
+    return biomass * growth / crowding, K / r * np.log(crowding), slope
+
+
+def _is(n: Values, shape: int) -> bool:
+    return isinstance(n, int | float) and n == shape
+
+
+def _empty(years: int, *parameters: Values) -> Array:
+    return np.empty((years, *np.broadcast(*parameters).shape), np.result_type(*parameters, 1.0))

@@ -1,13 +1,24 @@
 """The panels of a production model. Each draws tables onto one axes."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
+from matplotlib.patheffects import withStroke
 
 from fishlib.ui import _style as style
 
-__all__ = ["biomass", "index_fit", "kobe", "production_curve", "surface"]
+__all__ = [
+    "biomass",
+    "index_fit",
+    "kobe",
+    "process_errors",
+    "production_curve",
+    "projected",
+    "surface",
+]
 
 
 def index_fit(ax: Axes, observed: pd.DataFrame, fitted: pd.DataFrame) -> None:
@@ -35,7 +46,7 @@ def biomass(
     """Biomass against Bmsy, with the catches beneath. `level` names the band, if there is one."""
     name = "Biomass" if level is None else f"Biomass, {100 * level:g}% interval"
     style.band(ax, series, "biomass", name)
-    style.reference(ax, Bmsy, "Bmsy")
+    style.reference(ax, Bmsy, "Bmsy, best estimate" if level else "Bmsy")
     ax.fill_between(
         series.index, series["catch"], step="mid", color=style.GREY, alpha=0.5, lw=0, label="Catch"
     )
@@ -52,7 +63,9 @@ def production_curve(ax: Axes, curve: pd.Series, series: pd.DataFrame, unit: str
     _mark_ends(ax, series["biomass"], series["catch"])
     x_label, y_label = style.with_unit("Biomass", unit), style.with_unit("Per year", unit)
     style.label(ax, "Production and catch", x_label, y_label)
-    ax.set_ylim(0, 1.2 * max(curve.max(), series["catch"].max()))
+    top = 1.35 * max(curve.max(), series["catch"].max())
+    ax.set_ylim(max(min(curve.min(), 0), -top / 2), top)
+    ax.axhline(0, color=style.GREY, linewidth=0.6)
     style.legend(ax, "upper right")
 
 
@@ -97,7 +110,45 @@ def surface(
     style.legend(ax, "upper right")
 
 
+def process_errors(ax: Axes, series: pd.DataFrame) -> None:
+    """How far each year's biomass was from what the year before led the model to expect."""
+    style.reference(ax, 0)
+    errors = series["process_error"]
+    if "process_error_lower" in series:
+        ends = series["process_error_lower"], series["process_error_upper"]
+        ax.fill_between(series.index, *ends, color=style.BLUE, alpha=0.18, linewidth=0)
+    ax.plot(errors, "o-", color=style.BLUE, linewidth=1, markersize=3.5)
+    style.label(ax, "Process errors", "Year", "Log biomass less expected")
+
+
+def projected(
+    ax: Axes,
+    past: pd.DataFrame,
+    future: pd.DataFrame,
+    name: str,
+    y_label: str,
+    lines: Mapping[str, float],
+    level: float,
+) -> None:
+    """One quantity in recent years and as projected, with reference `lines` by name."""
+    recent = past[name].iloc[-25:]
+    ax.plot(recent, color=style.INK, linewidth=1.5, label="Past")
+    style.band(ax, future.dropna(subset=name), name, f"Projected, {100 * level:g}%")
+    for (label, value), colour in zip(lines.items(), [style.INK, style.RED], strict=False):
+        ax.axhline(value, color=colour, linestyle="--", linewidth=1, label=label)
+    ax.set_ylim(0, 1.3 * max(ax.get_ylim()[1], recent.max(), *lines.values()))
+    style.label(ax, name if "/" in name else name.capitalize(), "Year", y_label)
+    style.legend(ax, "upper left")
+
+
 def _mark_ends(ax: Axes, x: pd.Series, y: pd.Series) -> None:
     ax.plot(x.iloc[-1], y.iloc[-1], "o", color=style.ORANGE, mec=style.INK, ms=6, zorder=4)
     for year in x.index[[0, -1]]:
-        ax.annotate(str(year), (x[year], y[year]), (4, 5), textcoords="offset points", fontsize=8.5)
+        ax.annotate(
+            str(year),
+            (x[year], y[year]),
+            (4, 5),
+            textcoords="offset points",
+            fontsize=8.5,
+            path_effects=[withStroke(linewidth=2.5, foreground="white")],
+        )

@@ -1,19 +1,33 @@
 """The small interactive panels of the lessons. Each shows one idea."""
 
 import math
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 
 from fishlib import spm
 from fishlib._text import number
 from fishlib.data import Stock
+from fishlib.inference import LogNormal
 from fishlib.spm import _pictures, _views
 from fishlib.ui import _code, _controls
 from fishlib.ui import _style as style
 from fishlib.ui._app import App, Headline, View
 from fishlib.ui._picture import Picture
 
-__all__ = ["by_hand", "hold_r", "last_year", "risk", "starting_biomass"]
+__all__ = [
+    "by_hand",
+    "drift",
+    "future_catch",
+    "hold_msy",
+    "hold_r",
+    "last_year",
+    "prior",
+    "process_error",
+    "risk",
+    "starting_biomass",
+]
 
 
 def by_hand(stock: Stock) -> App:
@@ -26,7 +40,7 @@ def by_hand(stock: Stock) -> App:
 
     def compute(r: float, K: float) -> View:
         trial = spm.trial(stock, r, K)
-        names = ["sum of squares", "MSY", "B/Bmsy"]
+        names = ["sum of squares", "MSY"]
         return View(
             trial,
             _views.headlines(trial, stock.unit, stock.catch.index[-1], names),
@@ -50,16 +64,71 @@ def by_hand(stock: Stock) -> App:
 
 def starting_biomass(stock: Stock) -> App:
     """A slider for b0, with the refitted model and its residuals."""
-    source = _code.stock_source(stock)
+    names = ["sigma", "r", "K", "MSY", "B/Bmsy"]
+    return _refitting(stock, {"b0": _views.b0_slider()}, dict, "by year", names)
 
-    def compute(b0: float) -> View:
-        fit = spm.fit(stock, b0)
-        lines = [source, "fit = " + _code.call("fl.spm.fit", "stock", b0=b0)]
-        lines += ["fit.plot('fit')", "fit.plot('residuals')"]
-        names = ["sigma", "r", "K", "MSY", "B/Bmsy"]
-        return _views.of_fit(fit, _two_panels(fit, "index", "by year"), lines, names)
 
-    return App({"b0": _views.b0_slider()}, compute)
+def hold_msy(stock: Stock) -> App:
+    """Sliders for a fixed MSY and for b0."""
+    middle = float(f"{stock.catch.mean():.0e}")
+    step = 10.0 ** math.floor(math.log10(middle)) / 20
+    label = style.with_unit("MSY, held fixed", stock.unit)
+    controls = {
+        "MSY": _controls.slider(label, middle, middle / 2, 1.5 * middle, step),
+        "b0": _views.b0_slider(),
+    }
+    controls["b0"].value = 0.5
+    names = ["sigma", "r", "K", "B/Bmsy", "F/Fmsy"]
+    return _refitting(
+        stock, controls, lambda MSY, b0: {"b0": b0, "fixed": {"MSY": MSY}}, "biomass", names
+    )
+
+
+def drift(stock: Stock, b0: float = 1.0) -> App:
+    """A slider for the yearly rise in catchability."""
+    return _refitting(
+        stock,
+        {"drift": _views.drift_slider()},
+        lambda drift: {"b0": b0, "drift": drift / 100},
+        "biomass",
+        ["sigma", "MSY", "B/Bmsy", "F/Fmsy"],
+    )
+
+
+def prior(stock: Stock) -> App:
+    """Sliders for the median and spread of a prior on r."""
+    controls = {"r": _views.r_slider(0.25), "spread": _views.spread_slider()}
+    controls["r"].description = "Median of the prior on r (per year)"
+    return _refitting(
+        stock, controls, lambda r, spread: {"priors": {"r": LogNormal(r, spread)}}, "biomass"
+    )
+
+
+def process_error(stock: Stock) -> App:
+    """A slider for the SD of process error in the state-space model."""
+    return _refitting(
+        stock,
+        {"sd": _controls.slider("Process error (SD of log biomass)", 0.05, 0.01, 0.2, 0.01)},
+        lambda sd: {"fixed": {"sigma_process": sd}},
+        "process",
+        ["sigma", "r", "MSY", "B/Bmsy"],
+        "state_space",
+    )
+
+
+def future_catch(stock: Stock, years: int = 10, **options: Any) -> App:
+    """A slider for a constant future catch, with its risks. `options` go to `fit`."""
+    fit = spm.fit(stock, **options)
+    boot, msy = fit.bootstrap(999, seed=1), float(f"{fit.estimates.loc['MSY', 'estimate']:.0e}")
+    lines = [_code.stock_source(stock), "fit = " + _code.call("fl.spm.fit", "stock", **options)]
+    lines += ["draws = fit.bootstrap(999, seed=1)"]
+    step = 10.0 ** math.floor(math.log10(msy)) / 10
+    slider = _controls.slider(
+        style.with_unit("Future catch", stock.unit), msy, 0.0, 2.5 * msy, step
+    )
+    return App(
+        {"catch": slider}, lambda catch: _views.of_projection(boot, catch, years, lines), height=4.9
+    )
 
 
 def last_year(stock: Stock, b0: float = 1.0) -> App:
@@ -72,8 +141,16 @@ def last_year(stock: Stock, b0: float = 1.0) -> App:
         fit = spm.fit(stock.between(None, last), b0)
         lines = [source, *_views.cut_source(stock, last)]
         lines += ["fit = " + _code.call("fl.spm.fit", "stock", b0=b0)]
-        lines += ["fit.plot('fit')", "fit.plot('surface')"]
-        return _views.of_fit(fit, _two_panels(fit, "index", "surface"), lines)
+        profile = fit.profile("r", "MSY")
+        lines += ["result = fit.profile('r', 'MSY')", "print(result)"]
+        return View(
+            profile,
+            _views.headlines(profile, stock.unit, last),
+            _two_panels(fit, "index", "surface"),
+            _code.script(*lines, "fit.plot('fit')", "fit.plot('surface')"),
+            lambda: {"series": fit.series},
+            " ".join(profile.notes),
+        )
 
     return App({"last": slider}, compute)
 
@@ -128,6 +205,27 @@ def risk(stock: Stock, *, n: int = 999, seed: int = 1) -> App:
     return App({"limit": _views.limit_slider(), "b0": _views.b0_slider()}, compute)
 
 
-def _two_panels(fit: spm.Fit, left: str, right: str) -> Picture:
+def _refitting(
+    stock: Stock,
+    controls: dict[str, Any],
+    options_of: Callable[..., dict[str, Any]],
+    panel: str,
+    names: Sequence[str] = _views.HEADLINES,
+    function: str = "fit",
+) -> App:
+    """Controls that refit the model, shown as the fit to the indices and one other `panel`."""
+    source = _code.stock_source(stock)
+
+    def compute(**values: Any) -> View:
+        options = options_of(**values)
+        fit = getattr(spm, function)(stock, **options)
+        lines = [source, "fit = " + _code.call(f"fl.spm.{function}", "stock", **options)]
+        lines += ["fit.plot('fit')", f"fit.plot({'residuals' if panel == 'by year' else panel!r})"]
+        return _views.of_fit(fit, _two_panels(fit, "index", panel), lines, names)
+
+    return App(controls, compute)
+
+
+def _two_panels(fit: spm.Assessment, left: str, right: str) -> Picture:
     panels = _pictures.fit_panels(fit, fit.series)
     return Picture.of([panels[left], panels[right]], _pictures.heading(fit))

@@ -68,7 +68,7 @@ class App(widgets.VBox):
         *,
         title: str = "",
         sentence: str = "",
-        height: float = 3.1,
+        height: float = 3.3,
         adjust: Callable[[Mapping[str, widgets.Widget]], None] = lambda controls: None,
         slow: Callable[[dict[str, Any]], str] = lambda values: "",
     ) -> None:
@@ -84,7 +84,7 @@ class App(widgets.VBox):
         self._messages = _classed(widgets.HTML(), "messages")
         self._picture = _classed(widgets.Image(format="png"), "picture")
         self._picture.layout.max_width = f"{100 * WIDTH:.0f}px"
-        self._words = widgets.HTML()
+        self._words = _classed(widgets.HTML(), "remark")
         self._reset = widgets.Button(description="Reset")
         self._download = widgets.ToggleButton(description="Download")
         self._show_code = widgets.ToggleButton(description="Show code")
@@ -155,13 +155,14 @@ class App(widgets.VBox):
     def _show(self, view: View) -> None:
         self._picture.value, words = self._canvas.render(view.picture)
         self._picture.remove_class("fishlib-stale")
-        self._words.value = f'<div role="img" aria-label="{_html.attribute(words)}"></div>'
+        alternative = f'<div role="img" aria-label="{_html.attribute(words)}"></div>'
+        self._words.value = alternative + _html.paragraph(view.remark)
         cards = "".join(
             f"<div>{_html.text(label)}<b>{_html.text(value)}</b>{_html.text(detail)}</div>"
             for label, value, detail in view.headlines
         )
         self._numbers.value = f'<div class="fishlib-numbers">{cards}</div>'
-        self._messages.value = _verdict(view.result.checks, view.remark)
+        self._messages.value = _verdict(view.result.checks)
         self._view = view
 
     def _show_error(self, message: str) -> None:
@@ -185,13 +186,17 @@ class App(widgets.VBox):
         self._code.value = f'<pre class="fishlib-code">{_html.text(shown)}</pre>' if shown else ""
 
 
-def _verdict(checks: pd.DataFrame, remark: str) -> str:
+def _verdict(checks: pd.DataFrame) -> str:
+    """Failed checks, folded to a fixed height so that the picture keeps still."""
     failed = checks.loc[~checks["passed"], "message"]
     if failed.empty:
-        return _html.notice("All checks passed." if len(checks) > 1 else "", remark, "neutral")
-    # The box has a fixed height, to keep the picture still, so every name goes on its first line.
+        return _html.notice("All checks passed.", "", "good") if len(checks) > 1 else ""
     heading = f"Check{'s' if len(failed) > 1 else ''} failed: {', '.join(failed.index)}."
-    return _html.notice(heading, " ".join([*failed, remark]), "bad")
+    full = "".join(f"<p><b>{_html.text(k)}:</b> {_html.text(v)}</p>" for k, v in failed.items())
+    return (
+        f"<details><summary><b>{_html.text(heading)}</b> <u>Read in full</u>"
+        f"<span>{_html.text(failed.iloc[0])}</span></summary>{full}</details>"
+    )
 
 
 def _classed(widget: widgets.Widget, name: str) -> widgets.Widget:

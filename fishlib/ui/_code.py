@@ -12,7 +12,19 @@ def call(function: str, *arguments: str, **options: object) -> str:
 
 
 def script(*lines: str) -> str:
-    return "\n".join(["import fishlib as fl", "", *lines]) + "\n"
+    return (
+        "\n".join(
+            [
+                "import matplotlib.pyplot as plt",
+                "",
+                "import fishlib as fl",
+                "",
+                *lines,
+                "plt.show()",
+            ]
+        )
+        + "\n"
+    )
 
 
 def stock_source(stock: Stock) -> str:

@@ -72,7 +72,16 @@ def legend(ax: Axes, loc: str = "best") -> None:
     options: dict[str, Any] = {"loc": loc, "ncols": 1 + (len(named) - 1) // 5}
     # The space keeps a name that starts with "_" in the legend.
     labels = [" " + plain(str(artist.get_label())) for artist in named]
-    ax.legend(named, labels, fontsize=8.5, frameon=False, handletextpad=0.3, **options)
+    ax.legend(
+        named,
+        labels,
+        fontsize=8.5,
+        framealpha=0.9,
+        edgecolor="none",
+        facecolor="white",
+        handletextpad=0.3,
+        **options,
+    )
 
 
 def reference(ax: Axes, value: float, name: str = "", *, vertical: bool = False) -> None:

@@ -40,6 +40,10 @@ def _msy() -> Number:
         [
             (math.log(r) * math.log(K) / 4, "The parameters are logarithms. Apply np.exp first."),
             (r * K / 2, "At B = K/2 the crowding term is also a half, so MSY is rK/4."),
+            (
+                spm.fit(load("namibian_hake"), b0=2).estimates.loc["MSY", "estimate"],
+                "That is the MSY of fit_2K. The lmfit result starts the stock at K.",
+            ),
             (K / 2, "That is Bmsy, the biomass that gives MSY. We want the yield."),
             (r / 2, "That is Fmsy, a harvest rate. Multiply it by Bmsy."),
             (0.3 * 4000 / 4, "Those are the starting values. The estimates are in result.params."),

@@ -36,7 +36,6 @@ def _risk() -> Number:
             (999 * risk, "That is the number of replicates. Divide by how many there are."),
             (1 - risk, "That is the probability of being above the limit."),
             (0, "Use tuna_boot, not the hake's boot, and a limit of 0.6, not the default 0.4."),
-            (1, "The limit is a share of Bmsy: write 0.6, not 60."),
         ],
         tolerance=0.015,
     )
@@ -53,6 +52,7 @@ def _cautious_catch() -> Number:
             (msy.quantile(0.9), "MSY is below that in 90% of replicates. We want the reverse."),
             (msy.quantile(0.025), "That is the end of the 95% interval, which leaves 2.5% below."),
             (msy.quantile(0.05), "That leaves 5% of replicates below. We can allow 10%."),
+            (msy.median(), "MSY is below that in half the replicates. We can allow only 10%."),
             (0.9 * msy.median(), "That is 90% of MSY. We want a percentile of the replicates."),
             (
                 draws["r"].quantile(0.1) * draws["K"].quantile(0.1) / 4,

@@ -1,0 +1,146 @@
+"""The Laplace approximation for a chain of hidden states, with exact gradients from CasADi."""
+
+from collections.abc import Callable
+from typing import Any
+
+import casadi
+import numpy as np
+from scipy import linalg, optimize
+
+from fishlib._typing import Array
+
+_HOPELESS = 1e8
+
+
+class Laplace:
+    """The likelihood of parameters `theta`, with the states integrated out.
+
+    `joint` takes symbolic columns of parameters and states, and gives their negative log density.
+    Each state may be tied only to its neighbours. `guess` gives rough states for any `theta`.
+    """
+
+    def __init__(
+        self,
+        joint: Callable[[Any, Any], Any],
+        size: int,
+        length: int,
+        guess: Callable[[Array], Array],
+    ) -> None:
+        theta, states = casadi.SX.sym("theta", size), casadi.SX.sym("states", length)
+        density = joint(theta, states)
+        curvature, slope = casadi.hessian(density, states)
+        above = [casadi.SX(0), *(curvature[i - 1, i] for i in range(1, length))]
+        diagonal = [curvature[i, i] for i in range(length)]
+        pivot, log_determinant = casadi.SX(1), casadi.SX(0)
+        for beside, on in zip(above, diagonal, strict=True):
+            pivot = on - beside**2 / pivot
+            log_determinant += casadi.log(pivot)
+        marginal = density + log_determinant / 2 - length / 2 * np.log(2 * np.pi)
+        bands = casadi.densify(casadi.vertcat(*above, *diagonal))
+        outer = [marginal, casadi.gradient(marginal, theta), casadi.gradient(marginal, states)]
+        self._inner = _compiled([theta, states], [density, slope, bands])
+        self._outer = _compiled([theta, states], [*outer, casadi.jacobian(slope, theta)])
+        self._size, self._length, self._guess = size, length, guess
+        self._recent: Array | None = None
+
+    def states(self, theta: Array) -> tuple[Array, Array] | None:
+        """The most likely states and the bands of their precision; None if the search fails."""
+        for start in (self._recent, self._guess(theta)):
+            if start is not None and (found := self._newton(theta, start)) is not None:
+                self._recent = found[0]
+                return found
+        return None
+
+    def objective(self, theta: Array) -> tuple[float, Array]:
+        """The negative log likelihood, and its gradient."""
+        found = self.states(theta)
+        if found is None:
+            return _HOPELESS, np.zeros(self._size)
+        value, by_theta, by_states, cross = self._outer(theta, found[0])
+        return float(value[0]), by_theta + by_states @ self._response(found[1], cross)
+
+    def minimise(self, start: Array, lower: Array, upper: Array) -> tuple[Array, float]:
+        self._recent = None
+        best = np.clip(start, lower, upper)
+        # Searching within a box that moves keeps the first, blind step from losing the states.
+        for _ in range(12):
+            box = np.maximum(lower, best - 1), np.minimum(upper, best + 1)
+            result = optimize.minimize(
+                self.objective,
+                best,
+                jac=True,
+                method="SLSQP",
+                bounds=optimize.Bounds(*box),
+                options={"ftol": 1e-10, "maxiter": 200},
+            )
+            moved, best = np.abs(result.x - best).max(), result.x
+            if moved < 0.99:
+                break
+        return best, self.objective(best)[0]
+
+    def hessian(self, theta: Array) -> Array:
+        steps = 1e-5 * np.eye(self._size)
+        rows = np.array(
+            [self.objective(theta + h)[1] - self.objective(theta - h)[1] for h in steps]
+        )
+        return (rows + rows.T) / 4e-5
+
+    def joint_normal(self, theta: Array, covariance: Array) -> tuple[Array, Array]:
+        """Mean and covariance of the parameters and then the states, given that of `theta`."""
+        states, bands = self.states(theta) or (None, None)
+        if states is None or bands is None:
+            raise linalg.LinAlgError("The states have no optimum.")
+        spread = np.vstack(
+            [np.eye(self._size), self._response(bands, self._outer(theta, states)[3])]
+        )
+        total = spread @ covariance @ spread.T
+        total[self._size :, self._size :] += linalg.solveh_banded(bands, np.eye(self._length))
+        return np.r_[theta, states], total
+
+    def _response(self, bands: Array, cross: Array) -> Array:
+        """How the most likely states move with the parameters."""
+        return -linalg.solveh_banded(bands, cross.reshape(self._size, -1).T, check_finite=False)
+
+    def _newton(self, theta: Array, states: Array) -> tuple[Array, Array] | None:
+        value, slope, bands = self._inner(theta, states)
+        damping = 0.0
+        for _ in range(200):
+            shaped = bands.reshape(2, -1)
+            try:
+                damped = shaped + np.array([[0], [damping]])
+                step = -linalg.solveh_banded(damped, slope, check_finite=False)
+            except linalg.LinAlgError:
+                damping = max(10 * damping, 1.0)
+                continue
+            size = np.abs(step).max()
+            if damping == 0 and size < 1e-9:
+                return states, shaped
+            step /= max(1, size)
+            trial = self._inner(theta, states + step)
+            if trial[0][0] <= value[0] + 1e-10:
+                states, (value, slope, bands) = states + step, trial
+                damping = damping / 10 if damping > 1 else 0.0
+            else:
+                damping = max(10 * damping, 1.0)
+        return None
+
+
+def _compiled(inputs: list[Any], outputs: list[Any]) -> Callable[..., list[Array]]:
+    """A function of flat arrays. It goes through buffers, for CasADi's own conversions are slow."""
+    function = casadi.Function("f", inputs, [casadi.densify(output) for output in outputs])
+    buffer: Any
+    buffer, evaluate = function.buffer()
+    arguments = [np.zeros(item.numel()) for item in inputs]
+    results = [np.zeros(item.numel()) for item in outputs]
+    for i, array in enumerate(arguments):
+        buffer.set_arg(i, memoryview(array))
+    for i, array in enumerate(results):
+        buffer.set_res(i, memoryview(array))
+
+    def call(*values: Array, _alive: object = (function, buffer)) -> list[Array]:
+        for array, value in zip(arguments, values, strict=True):
+            array[:] = value
+        evaluate()
+        return [array.copy() for array in results]
+
+    return call

@@ -1,0 +1,42 @@
+"""Reading a harvest policy: one number, a list from the first year, or a dict by year."""
+
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from fishlib._arguments import count, not_negative
+from fishlib._text import year_list
+
+Schedule: TypeAlias = float | Sequence[float] | Mapping[int, float] | pd.Series | None
+
+
+def yearly_rules(
+    policies: Mapping[str, Schedule], first: int, years: int | None
+) -> list[tuple[str, float]]:
+    """The kind of policy and its value, for each year."""
+    dated: dict[int, tuple[str, float]] = {}
+    standing: list[tuple[str, float]] = []
+    schedule: dict[int, float]
+    for kind, given in policies.items():
+        if isinstance(given, Mapping | pd.Series):
+            schedule = dict(given)
+        elif np.ndim(given):
+            schedule = dict(enumerate(given, first))
+        else:
+            standing += [] if given is None else [(kind, not_negative(given, kind))]
+            continue
+        if twice := dated.keys() & schedule.keys():
+            raise ValueError(f"There are two policies for {year_list(twice)}. Give one a year.")
+        dated |= {year: (kind, not_negative(value, kind)) for year, value in schedule.items()}
+    if len(standing) > 1 or not (standing or dated):
+        raise ValueError(f"Give one of {', '.join(policies)}, or dicts that share the years out.")
+    if years is None:
+        years = max(10 if standing else 1, max(dated, default=first) - first + 1)
+    period = range(first, first + count(years, "years", 1))
+    if outside := dated.keys() - set(period):
+        raise ValueError(f"The projection covers {year_list(period)}, not {year_list(outside)}.")
+    if not standing and (missing := set(period) - dated.keys()):
+        raise ValueError(f"There is no catch or F for {year_list(missing)}.")
+    return [dated[year] if year in dated else standing[0] for year in period]

@@ -1,0 +1,134 @@
+"""What every fitted production model offers, whichever way it was fitted."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from fishlib._text import quoted
+from fishlib.data import Stock
+from fishlib.inference import Hindcast, Result, Retrospective, _checks, _peels
+from fishlib.spm._settings import Settings
+from fishlib.spm._setup import Setup
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Assessment(Result):
+    """A fitted production model."""
+
+    _setup: Setup
+    _series: pd.DataFrame
+    _expected: pd.DataFrame  # the fitted indices, and a forecast for one year more
+    _standardised: pd.DataFrame
+    _refit: Callable[[Stock, Settings], "Assessment"]
+
+    @property
+    def stock(self) -> Stock:
+        return self._setup.stock
+
+    @property
+    def level(self) -> float:
+        """The coverage of the intervals."""
+        return self._setup.settings.level
+
+    @property
+    def shape(self) -> float:
+        """The n of the production curve: 2 for Schaefer's, and 1 for Fox's."""
+        fixed = self._setup.parameters.fixed
+        return float(fixed["n"] if "n" in fixed else self._estimates.loc["n", "estimate"])
+
+    @property
+    def series(self) -> pd.DataFrame:
+        """By year: catch, and biomass, F, B/Bmsy and F/Fmsy with their intervals."""
+        return self._series.copy()
+
+    @property
+    def fitted(self) -> pd.DataFrame:
+        """The value that the model predicts for each index in each year."""
+        return self._expected.iloc[:-1].copy()
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """Log observed less log predicted, by year and index."""
+        indices = self.stock.indices
+        return np.log(indices.where(self._standardised.notna()) / self.fitted)
+
+    @property
+    def standardised_residuals(self) -> pd.DataFrame:
+        """Residuals that should be independent and standard normal.
+
+        In a state-space model they are the errors of predicting each value from those before it.
+        """
+        return self._standardised.copy()
+
+    @property
+    def residual_tests(self) -> pd.DataFrame:
+        """Shapiro–Wilk's W for all standardised residuals, and the runs test's z for each index."""
+        return _checks.residual_tests(self._standardised)
+
+    @property
+    def by_index(self) -> pd.DataFrame:
+        """For each index: how many values were fitted, when, its q and the SD of its residuals."""
+        residuals = self.residuals
+        return pd.DataFrame(
+            {
+                "values": residuals.count(),
+                "first": residuals.apply(pd.Series.first_valid_index),
+                "last": residuals.apply(pd.Series.last_valid_index),
+                "q": self._estimates.loc[self._setup.q_names, "estimate"].to_numpy(),
+                "residual SD": residuals.std(),
+            }
+        ).rename_axis("index")
+
+    def retrospective(self, peels: int = 5) -> Retrospective:
+        """Refit without the last 1, 2, ... `peels` years, and see how the estimates shift."""
+        return self._retrospective(self._peeled(peels))
+
+    def hindcast(self, peels: int = 5) -> Hindcast:
+        """Forecast each of the last `peels` years of the indices from a fit to the years before."""
+        return self._hindcast(self._peeled(peels))
+
+    def acceptance(self, peels: int = 5) -> pd.DataFrame:
+        """The fit's checks, with those of `retrospective` and `hindcast`, in one table."""
+        peeled = self._peeled(peels)
+        parts = [self._retrospective(peeled).checks, self._hindcast(peeled).checks]
+        table = pd.concat(parts)
+        return table[~table.index.duplicated()]
+
+    def plot(self, kind: str = "overview", *, ax: "Axes | None" = None) -> "Figure":
+        """Draw "overview", "fit", "residuals", "biomass", "production" or "kobe".
+
+        An observation-error fit adds "surface", a state-space fit "process", and a posterior
+        "priors" and "trace".
+        """
+        from fishlib.spm._pictures import of_fit
+
+        return of_fit(self, kind).figure(ax)
+
+    def _peeled(self, count: int) -> _peels.Peels["Assessment"]:
+        def refit(last: int) -> tuple[Assessment, str]:
+            stock = self.stock.between(None, last)
+            enough = (stock.indices > 0).sum() >= 2
+            young = list(enough.index[~enough])
+            if young and enough.any():
+                stock = stock.select(*enough.index[enough])
+            note = (
+                f"The fit to {last} has too few values of {quoted(young)} to use." if young else ""
+            )
+            return self._refit(stock, self._setup.settings.without(young)), note
+
+        return _peels.peel(refit, self.stock.catch.index, count)
+
+    def _retrospective(self, peeled: _peels.Peels["Assessment"]) -> Retrospective:
+        series = {year: fit.series for year, fit in peeled.fits.items()}
+        return _peels.retrospective(self, self.series, series, peeled, ["B/Bmsy", "F/Fmsy"])
+
+    def _hindcast(self, peeled: _peels.Peels["Assessment"]) -> Hindcast:
+        forecasts = {year + 1: fit._expected.iloc[-1] for year, fit in peeled.fits.items()}
+        return _peels.hindcast(self, self.stock.indices, forecasts, peeled)

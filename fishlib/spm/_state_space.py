@@ -1,0 +1,173 @@
+"""The state-space model by maximum likelihood."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, cast
+
+import numpy as np
+from scipy import stats
+
+from fishlib._errors import FitError
+from fishlib._typing import Array
+from fishlib.data import Stock
+from fishlib.inference import _checks as common
+from fishlib.inference import _intervals
+from fishlib.inference._checks import Check
+from fishlib.inference._laplace import Laplace
+from fishlib.inference._least_squares import on_bound
+from fishlib.spm import _checks
+from fishlib.spm._assessment import Assessment
+from fishlib.spm._hidden import Hidden
+from fishlib.spm._projection import Draws, Projects
+from fishlib.spm._settings import Settings
+from fishlib.spm._setup import prepare
+
+_DRAWS = 1000
+_CLEARLY_WORSE = stats.chi2.ppf(0.95, 1) / 2  # in negative log likelihood
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StateSpaceFit(Assessment, Projects):
+    """A production model with both kinds of error, made by `state_space`.
+
+    `series` adds each year's ``process_error``. Projections draw from a normal approximation to the
+    uncertainty in the log parameters and log biomass.
+    """
+
+    negative_log_likelihood: float
+    _point: Array
+    _covariance: Array
+
+    def _basis(self, rng: np.random.Generator) -> tuple[Assessment, Draws, Draws | None]:
+        hidden, size = cast(Hidden, self._setup), len(self._setup.parameters.free)
+        if np.diag(self._covariance)[: len(hidden.dynamics)].max(initial=0) > 4:
+            raise FitError("This fit is too uncertain to project. Add a prior, or fix a parameter.")
+        points = rng.multivariate_normal(
+            self._point, self._covariance, _DRAWS, check_valid="ignore"
+        )
+        points[:, :size] = points[:, :size].clip(*hidden.bounds)
+        return self, hidden.draws(points), None
+
+
+def state_space(
+    stock: Stock, b0: float | Literal["estimate"] | None = 1.0, **options: Any
+) -> StateSpaceFit:
+    """Fit a production model with observation and process error, by the Laplace approximation.
+
+    It takes the options of `fit`, but for `errors` and continuous time. Its SDs, ``sigma`` and
+    ``sigma_process``, are parameters, so they too can be fixed, bounded or given priors.
+    """
+    return _fit(stock, Settings.of(b0=b0, errors="both", **options))
+
+
+def optimum(hidden: Hidden, laplace: Laplace) -> tuple[Array, list[tuple[Array, float]]]:
+    """The best parameters, and where each start ended."""
+    ends = [laplace.minimise(start, *hidden.bounds) for start in hidden.starts()]
+    theta, value = min(ends, key=lambda end: end[1])
+    if not value < 1e7:
+        raise FitError(
+            f"{hidden.stock.name}: no biomass path could be found for these settings. "
+            "Allow more process error, or loosen what is fixed."
+        )
+    laplace.minimise(theta, theta, theta)  # settles the states at this optimum, not the last one
+    return theta, ends
+
+
+def covariance_at(hidden: Hidden, laplace: Laplace, theta: Array) -> tuple[Array, bool]:
+    """The covariance of `theta`, and whether it is a minimum. An SD on a bound counts as known."""
+    gradient, hessian = laplace.objective(theta)[1], laplace.hessian(theta)
+    resting = on_bound(theta, *hidden.bounds)
+    moving = np.ix_(~resting, ~resting)
+    curvatures = np.linalg.eigvalsh(hessian[moving])
+    gain = gradient[~resting] @ np.linalg.pinv(hessian[moving]) @ gradient[~resting]
+    is_sd = np.char.startswith(hidden.parameters.free, "sigma")
+    kept = np.ix_(~(resting & is_sd), ~(resting & is_sd))
+    sizes, directions = np.linalg.eigh(hessian[kept])
+    covariance = np.zeros_like(hessian)
+    covariance[kept] = directions / np.maximum(sizes, 1e-8) @ directions.T
+    return covariance, bool(curvatures.min(initial=1) > -1e-4 and abs(gain) < 1e-3)
+
+
+def _fit(stock: Stock, settings: Settings) -> StateSpaceFit:
+    hidden = Hidden(*prepare(stock, settings))
+    hidden.require_enough()
+    laplace = hidden.laplace()
+    theta, ends = optimum(hidden, laplace)
+    least = laplace.objective(theta)[0]
+    covariance, is_minimum = covariance_at(hidden, laplace, theta)
+    point, covariance = laplace.joint_normal(theta, covariance)
+
+    cutoff = stats.t.ppf(_intervals.tails(settings.level)[1], hidden.df)
+    seen = hidden.observations
+    estimates, series = _intervals.delta_tables(
+        hidden.quantities, hidden.series, seen.years, point, covariance, cutoff
+    )
+    resting = _checks.resting(hidden, theta)
+    estimates.loc[[name for name in resting if "sigma" in name], ["se", "lower", "upper"]] = np.nan
+    series.insert(0, "catch", hidden.catch)
+    series["process_error"] = hidden.process_errors(point)
+    innovations = hidden.innovations(point)
+    checks = [
+        common.converged(is_minimum),
+        common.within_bounds(resting),
+        _starts_agree(hidden, theta, least, ends),
+        _variances_separated(hidden, laplace, theta, least),
+        _checks.identifiable(hidden, estimates),
+        _checks.contrast(hidden, series["biomass"].to_numpy()),
+        *common.priors_agree(settings.priors, estimates),
+        *common.residual_checks(innovations),
+    ]
+    q = estimates.loc[hidden.q_names, "estimate"].to_numpy()
+    return StateSpaceFit(
+        hidden.title,
+        hidden.notes("the standard errors"),
+        estimates,
+        common.checks_table(checks),
+        hidden,
+        series,
+        seen.expected(hidden.expected_biomass(point), q),
+        innovations,
+        _fit,
+        least,
+        point,
+        covariance,
+    )
+
+
+def _starts_agree(
+    hidden: Hidden, theta: Array, least: float, ends: list[tuple[Array, float]]
+) -> Check:
+    found, values = np.array([end[0] for end in ends]), np.array([end[1] for end in ends])
+    count = len(hidden.dynamics)
+    same = np.abs(found - theta)[:, :count].max(-1, initial=0) < 0.05
+    rivals = [
+        hidden.parameters.values(row) for row in found[~same & (values < least + _CLEARLY_WORSE)]
+    ]
+    return common.starts_agree(same, [{k: float(row[k]) for k in ("r", "K")} for row in rivals])
+
+
+def _variances_separated(hidden: Hidden, laplace: Laplace, theta: Array, least: float) -> Check:
+    """Fails if the data would be about as likely with next to none of one kind of error."""
+    name, free = "variances separated", np.array(hidden.parameters.free)
+    kinds = {"process": free == "sigma_process", "observation": np.isin(free, hidden.sigma_names)}
+    if not all(mask.any() for mask in kinds.values()):
+        return Check(name, True, "Not needed: one of the two SDs is fixed.")
+    lower, upper = hidden.bounds
+    dispensable = []
+    for kind, mask in kinds.items():
+        trial, value = theta, least
+        for share in (0.5, 0.0):  # by way of the middle, so that the states can follow
+            held = lower[mask] + share * (theta[mask] - lower[mask])
+            low, high = lower.copy(), upper.copy()
+            low[mask] = high[mask] = held
+            trial, value = laplace.minimise(trial, low, high)
+        if value < least + _CLEARLY_WORSE:
+            dispensable.append(kind)
+    if not dispensable:
+        return Check(name, True, "The fit is clearly worse without either kind of error.")
+    return Check(
+        name,
+        False,
+        f"The two variances are confounded: the data are about as likely with next to no "
+        f"{' error, or with next to no '.join(dispensable)} error. The intervals may be far too "
+        "narrow. Fix one SD, or give it a prior, from outside knowledge.",
+    )

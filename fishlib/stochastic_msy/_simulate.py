@@ -1,0 +1,139 @@
+"""Yield and the risk of collapse under a constant harvest rate or a constant catch."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from fishlib._arguments import count, not_negative, positive, seed_or_new
+from fishlib._typing import Array
+from fishlib.inference import Result, _intervals
+from fishlib.inference._checks import checks_table
+from fishlib.spm import Assessment
+from fishlib.stochastic_msy._world import World, world_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Result):
+    """Simulated stocks under one policy, made by `simulate`.
+
+    Means are over the second half of the years, and count collapsed stocks too. The 95% intervals
+    in `estimates` show only the error of having a limited number of simulations.
+    """
+
+    seed: int
+    policy: str
+    harvest: float
+    collapse: float
+    _world: World
+    _biomass: Array
+    _catch: Array
+
+    @property
+    def trajectories(self) -> pd.DataFrame:
+        """Simulated biomass, with a row per stock and a column per year."""
+        return pd.DataFrame(self._biomass.T.copy()).rename_axis(index="simulation", columns="year")
+
+    @property
+    def series(self) -> pd.DataFrame:
+        """Median biomass and catch by year, and the range that holds 90% of the stocks."""
+        paths = {"biomass": self._biomass.T, "catch": self._catch.T}
+        return _intervals.series_columns(
+            {
+                name: _intervals.from_draws(range(v.shape[1]), np.median(v, axis=0), v, 0.9)
+                for name, v in paths.items()
+            }
+        )
+
+    def curves(self) -> pd.DataFrame:
+        """Mean catch and collapse risk, with the same luck, under both kinds of policy.
+
+        Rows are the harvest as a share of the deterministic MSY or Fmsy.
+        """
+        world, (years, n_sims) = self._world, self._catch.shape
+        shares, points = np.arange(16) / 10, world.deterministic
+        tables = {}
+        for policy, catch, F in [("F", 0, points["Fmsy"]), ("catch", points["MSY"], 0)]:
+            # Beta noise does not exist at the lowest rates of a very productive stock.
+            kept = shares[world.r - shares * F < 1] if F and world.noise == "beta" else shares
+            kept = kept[kept > 0] if catch else kept
+            biomass, taken = world.run(kept * catch, kept * F, years, n_sims, self.seed)
+            outcomes = _outcomes(biomass, taken, self.collapse * world.K)
+            tables[policy] = pd.DataFrame({k: v.mean(-1) for k, v in outcomes.items()}, kept)
+        return pd.concat(tables, names=["policy", "share"])
+
+    def plot(self) -> "Figure":
+        """The simulated stocks, where they settle, and yield and risk at other harvests."""
+        from fishlib.stochastic_msy.plots import _overview
+
+        return _overview(self).figure()
+
+
+def simulate(
+    fit: Assessment | None = None,
+    *,
+    F: float | None = None,
+    catch: float | None = None,
+    r: float | None = None,
+    K: float | None = None,
+    sigma: float | None = None,
+    n: float | None = None,
+    noise: Literal["beta", "lognormal"] = "beta",
+    years: int = 100,
+    n_sims: int = 1000,
+    collapse: float = 0.05,
+    seed: int | None = None,
+) -> Simulation:
+    """Fish many noisy stocks at the rate `F`, or for a fixed `catch`, from the deterministic Bmsy.
+
+    A stock has collapsed if it ever falls below `collapse` × K. See `reference_points` for the rest.
+    """
+    if (F is None) == (catch is None):
+        raise ValueError("Give either a harvest rate F or a catch.")
+    world, seed = world_of(fit, r, K, sigma, n, noise), seed_or_new(seed)
+    policy, harvest = (
+        ("catch", not_negative(catch, "catch")) if F is None else ("F", not_negative(F, "F"))
+    )
+    if positive(collapse, "collapse") >= 1:
+        raise ValueError(f"collapse is a share of K, such as 0.05, not {collapse!r}.")
+    sizes = count(years, "years", 2), count(n_sims, "n_sims", 2)
+    biomass, taken = world.run(np.array([catch or 0.0]), np.array([F or 0.0]), *sizes, seed)
+    outcomes = _outcomes(biomass[:, 0], taken[:, 0], collapse * world.K)
+    values = np.array(list(outcomes.values()))
+    mean, se = values.mean(axis=1), values.std(axis=1, ddof=1) / np.sqrt(n_sims)
+    table = _intervals.estimates_table(list(outcomes), mean, se, mean - 1.96 * se, mean + 1.96 * se)
+    collapsed = int(outcomes["collapse risk"].sum())
+    table.loc["collapse risk", ["lower", "upper"]] = stats.binomtest(
+        collapsed, n_sims
+    ).proportion_ci()
+    note = (
+        f"{n_sims} simulated stocks for {years} years; means are over the last {years - years // 2}. "
+        f"Collapse is a fall below {collapse:.0%} of K. Seed {seed}."
+    )
+    return Simulation(
+        f"Simulated: {world.title}, {policy} = {harvest:.4g}",
+        (*world.notes, note),
+        table.clip(lower=0),
+        checks_table(world.checks),
+        seed,
+        policy,
+        harvest,
+        collapse,
+        world,
+        biomass[:, 0],
+        taken[:, 0],
+    )
+
+
+def _outcomes(biomass: Array, taken: Array, lowest: float) -> dict[str, Array]:
+    half = len(taken) // 2
+    return {
+        "mean catch": taken[half:].mean(axis=0),
+        "mean biomass": biomass[half:-1].mean(axis=0),
+        "collapse risk": (biomass.min(axis=0) < lowest).astype(float),
+    }
