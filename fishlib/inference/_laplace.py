@@ -130,8 +130,8 @@ def _compiled(inputs: list[Any], outputs: list[Any]) -> Callable[..., list[Array
     function = casadi.Function("f", inputs, [casadi.densify(output) for output in outputs])
     buffer: Any
     buffer, evaluate = function.buffer()
-    arguments = [np.zeros(item.numel()) for item in inputs]
-    results = [np.zeros(item.numel()) for item in outputs]
+    arguments: list[Any] = [np.zeros(item.numel()) for item in inputs]
+    results: list[Any] = [np.zeros(item.numel()) for item in outputs]
     for i, array in enumerate(arguments):
         buffer.set_arg(i, memoryview(array))
     for i, array in enumerate(results):

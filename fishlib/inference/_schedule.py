@@ -1,7 +1,7 @@
 """Reading a harvest policy: one number, a list from the first year, or a dict by year."""
 
 from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ Schedule: TypeAlias = float | Sequence[float] | Mapping[int, float] | pd.Series 
 
 
 def yearly_rules(
-    policies: Mapping[str, Schedule], first: int, years: int | None
+    policies: Mapping[str, Any], first: int, years: int | None
 ) -> list[tuple[str, float]]:
     """The kind of policy and its value, for each year."""
     dated: dict[int, tuple[str, float]] = {}
