@@ -15,7 +15,7 @@ from fishlib.data import Stock, datasets, load, read_stock
 from fishlib.inference import InverseGamma, LogNormal
 
 if TYPE_CHECKING:
-    from fishlib import course, spm, stochastic_msy
+    from fishlib import course, index_method, replacement_yield, spm, stochastic_msy
 
 __version__ = "0.1.0"
 __all__ = [
@@ -26,8 +26,10 @@ __all__ = [
     "Stock",
     "course",
     "datasets",
+    "index_method",
     "load",
     "read_stock",
+    "replacement_yield",
     "spm",
     "stochastic_msy",
 ]

@@ -26,6 +26,11 @@ def test_lesson_3_to_2013(lecture_redfish, hake_fit):
     assert "b0 = 0.0100" in fl.spm.fit(lecture_redfish, None).checks.loc["within bounds", "message"]
 
 
+def test_lesson_3_weights(lecture_redfish):
+    plain, own = (best(fl.spm.fit(lecture_redfish, 0.5, sigma=s)) for s in ("common", "by_index"))
+    assert round(own["K"] / plain["K"], 1) == 1.5 and own["MSY"] > 0.94 * plain["MSY"]
+
+
 def test_lesson_3_to_2019(redfish):
     text = prose(3)
     free, held = (fl.spm.fit(redfish, 0.5, fixed=fixed, level=0.8) for fixed in ({}, HELD))
@@ -52,7 +57,10 @@ def test_lesson_4_process_error(hake, redfish):
     assert np.ptp([fit.negative_log_likelihood for fit in fits]) < 1.92
     assert fits[-1].residuals.abs().max().max() < 0.01
     assert all(fit.series.loc[1988, "biomass"] > 1.3 * fit.series["biomass"].min() for fit in fits)
+    high = [best(fl.spm.state_space(hake, 2, fixed={"sigma_process": sd})) for sd in (0.01, 0.15)]
+    assert "give {:.2f} to {:.2f}".format(*(row["B/Bmsy"] for row in high)) in text
     noisy = fl.spm.state_space(redfish, 0.5)
+    assert noisy.series["B/Bmsy"].max() > 3
     assert failed(noisy) == ["identifiable"] and f"gives {best(noisy)['r']:.2f} with no" in text
     assert (noisy.series.loc[2016:2018, "process_error"] < 0).all()
 
@@ -72,6 +80,7 @@ def test_lesson_4_priors_and_drift(hake, albacore, albacore_fit, redfish):
     assert f"from {none['B/Bmsy']:.2f} to {two['B/Bmsy']:.2f}" in text
     assert three["B/Bmsy"] < 1 < three["F/Fmsy"]
     assert f"{three['MSY']:.0f} to {one['MSY']:.0f} kt" in text
+    assert fits[3].bootstrap(300, seed=1).project(catch=175, seed=1).risks()["met"].all()
 
 
 def test_lesson_5(hake):

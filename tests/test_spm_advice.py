@@ -9,6 +9,16 @@ from support import best, changed, failed, simulated_stock
 import fishlib as fl
 
 
+def test_a_fit_says_where_projections_are(hake_fit):
+    with pytest.raises(AttributeError, match="fit.bootstrap"):
+        hake_fit.project(catch=200)
+
+
+def test_a_vague_prior_does_not_excuse_a_one_way_trip(albacore):
+    vague, tight = (fl.spm.fit(albacore, priors={"r": fl.LogNormal(0.3, sd)}) for sd in (1.5, 0.3))
+    assert tight.checks.loc["contrast", "passed"] and not vague.checks.loc["contrast", "passed"]
+
+
 @pytest.fixture(scope="module")
 def boot(hake_2K):
     return hake_2K.bootstrap(300, seed=1)

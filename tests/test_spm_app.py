@@ -94,8 +94,7 @@ def test_a_users_names_stay_text(hake):
     name = "=1+1 <script>'\"$x$\n"
     indices = hake.indices.rename(columns={"cpue": name}).replace(0.4, 0)
     app = assessment(changed(hake, indices=indices, name=name, unit=name))
-    assert "zero in 1979" in page(app)
-    app.set(skip_zeros=True)
+    assert "treated as missing: 1979" in page(app)
     button(app, "Show code").value = True
     assert "<script>" not in page(app) and "$x$" not in page(app)
     assert_code_reproduces(app)

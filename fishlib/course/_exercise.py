@@ -31,6 +31,8 @@ class Number:
         for value, hint in self.mistakes:
             if self._near(number, value):
                 return False, hint
+        if number in (float(f"{self.value:.2g}"), float(f"{self.value:.3g}")):
+            return True, self.praise
         if math.isclose(number, self.value, rel_tol=5 * self.tolerance):
             return False, f"Close, so perhaps you rounded along the way. {self.hint}"
         return False, self.hint

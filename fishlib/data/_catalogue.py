@@ -1,6 +1,7 @@
 """The stocks that come with the course."""
 
 import tomllib
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -16,6 +17,7 @@ def _entries() -> dict[str, dict[str, Any]]:
     return tomllib.loads((BUNDLED / "data" / "stocks.toml").read_text(encoding="utf-8"))
 
 
+@cache
 def load(name: str) -> Stock:
     """A bundled stock, by a name that `datasets` lists."""
     entries = _entries()

@@ -10,9 +10,9 @@ from fishlib.ui import _style as style
 from fishlib.ui._picture import Picture
 
 
-def catches(ax: Axes, catch: pd.Series, unit: str) -> None:
+def catches(ax: Axes, catch: pd.Series, unit: str, title: str = "Catch") -> None:
     ax.vlines(catch.index, 0, catch, color=style.GREY, linewidth=min(7, 170 / len(catch)))
-    style.label(ax, "Catch", "Year", style.with_unit("Catch", unit), from_zero=True)
+    style.label(ax, title, "Year", style.with_unit("Catch", unit), from_zero=True)
 
 
 def indices(ax: Axes, table: pd.DataFrame) -> None:

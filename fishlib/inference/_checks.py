@@ -39,6 +39,20 @@ def checks_of(table: pd.DataFrame) -> list[Check]:
     return [Check(*row) for row in table.itertuples()]
 
 
+def of_many(tables: Mapping[str, pd.DataFrame]) -> list[Check]:
+    """The checks of several runs, by label, as one row for each check."""
+    merged = []
+    for name, rows in pd.concat(tables).groupby("check", sort=False):
+        failed = rows.loc[~rows["passed"], "message"].droplevel("check")
+        if failed.empty:
+            merged.append(Check(name, True, f"Passed in all {len(rows)} runs."))
+            continue
+        labels = "; ".join(failed.index[:4]) + ("; and others" if len(failed) > 4 else "")
+        tally = f"Failed in {len(failed)} of {len(rows)} runs ({labels})."
+        merged.append(Check(name, False, f"{tally} In the first: {failed.iloc[0]}"))
+    return merged
+
+
 def converged(succeeded: bool) -> Check:
     if succeeded:
         return Check("converged", True, "The optimiser reached a minimum.")

@@ -23,6 +23,16 @@ def jacobian(function: Callable[[Array], Array], at: Array) -> Array:
     return np.moveaxis(function(at + steps).imag / _STEP, 0, -1)
 
 
+def hessian(function: Callable[[Array], Array], at: Array, steps: Array) -> Array:
+    """Second derivatives of a scalar, by central differences of its exact gradient."""
+    shifts = np.diag(steps)
+    up, down = jacobian(lambda x: function(x)[..., None], at + np.array([shifts, -shifts]))[
+        ..., 0, :
+    ]
+    rows = (up - down) / (2 * steps[:, None])
+    return (rows + rows.T) / 2
+
+
 def log_in_place(values: Array) -> Array:
     """Overwrite positive `values` with their logs: far quicker than NumPy under a complex step."""
     if np.iscomplexobj(values):

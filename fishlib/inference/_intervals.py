@@ -1,6 +1,7 @@
 """Tables of estimates with intervals."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -37,6 +38,29 @@ def delta_method(
     with np.errstate(over="ignore"):
         upper = np.where((reach < 700) | (estimate == 0), estimate * np.exp(reach), np.inf)
     return estimates_table(labels, estimate, estimate * log_se, estimate * np.exp(-reach), upper)
+
+
+def normal_table(
+    quantities: Callable[[Array], Mapping[Any, Array]],
+    best: Array,
+    covariance: Array,
+    level: float,
+    signed: Collection[str] = (),
+    df: float = np.inf,
+) -> pd.DataFrame:
+    """Delta-method estimates with CVs. Intervals are on the log scale, but for those in `signed`."""
+    values = quantities(best)
+    estimate = np.array(list(values.values()), dtype=float)
+    slopes = jacobian(lambda at: np.stack(list(quantities(at).values()), -1), best)
+    cutoff = stats.t.ppf(tails(level)[1], df)
+    sizes = np.maximum(np.abs(estimate), 1e-100)
+    table = delta_method(list(values), sizes, slopes / sizes[:, None], covariance, cutoff)
+    table["estimate"], table["cv"] = estimate, table["se"] / sizes
+    for name in signed:
+        table.loc[name, ["lower", "upper"]] = values[name] + cutoff * table.loc[
+            name, "se"
+        ] * np.array([-1, 1])
+    return table
 
 
 def sigma_row(sigma: float, df: float, level: float) -> list[float]:
@@ -97,7 +121,12 @@ def from_draws(
 
 def series_columns(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """Estimates tables by year, side by side as ``<name>``, ``<name>_lower``, ``<name>_upper``."""
-    suffixes = {"estimate": "", "lower": "_lower", "upper": "_upper"}
+    suffixes = {"estimate": "", "lower": "_lower", "upper": "_upper", "cv": "_cv"}
     return pd.DataFrame(
-        {name + end: table[key] for name, table in tables.items() for key, end in suffixes.items()}
+        {
+            name + end: table[key]
+            for name, table in tables.items()
+            for key, end in suffixes.items()
+            if key in table
+        }
     ).rename_axis("year")

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from scipy import stats
+from statsmodels.nonparametric import smoothers_lowess
 
 from fishlib._typing import Array, Values
 from fishlib.ui import _style as style
@@ -14,6 +15,22 @@ from fishlib.ui import _style as style
 
 def _points(position: int) -> dict[str, Any]:
     return {"linestyle": "none", **style.series(position)}
+
+
+def lowess(x: Array, y: Array, span: float) -> tuple[Array, Array]:
+    """A smooth through the points that have a `y`, using the share `span` of them at a time."""
+    known = np.isfinite(y)
+    smooth = smoothers_lowess.lowess(y[known], x[known], frac=min(1, max(span, 4 / known.sum())))
+    return smooth[:, 0], smooth[:, 1]
+
+
+def index_fit(ax: Axes, observed: pd.Series, fitted: pd.Series, sd: pd.Series, title: str) -> None:
+    """One index against a model. Bars reach one SD either way on the log scale."""
+    reach = np.exp(sd)
+    ax.vlines(observed.index, observed / reach, observed * reach, color=style.GREY, linewidth=0.7)
+    ax.plot(observed, **{**_points(0), "markersize": 3})
+    ax.plot(fitted, color=style.BLUE, linewidth=2)
+    style.label(ax, title, "Year", "Index, ± 1 SD", from_zero=True)
 
 
 def residuals_by_year(ax: Axes, residuals: pd.DataFrame) -> None:

@@ -17,6 +17,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_ELSEWHERE = {
+    **dict.fromkeys(["project", "risk_table"], "That needs draws: call it on fit.bootstrap()."),
+    **dict.fromkeys(
+        ["bootstrap", "profile", "summary"],
+        "That belongs to fl.spm.fit. This fit has its intervals in .estimates, and can be projected.",
+    ),
+}
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Assessment(Result):
@@ -27,6 +35,12 @@ class Assessment(Result):
     _expected: pd.DataFrame  # the fitted indices, and a forecast for one year more
     _standardised: pd.DataFrame
     _refit: Callable[[Stock, Settings], "Assessment"]
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> None:
+            hint = _ELSEWHERE.get(name, "")
+            raise AttributeError(f"{type(self).__name__} has no {name!r}. {hint}".strip())
 
     @property
     def stock(self) -> Stock:

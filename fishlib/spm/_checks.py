@@ -12,6 +12,7 @@ from fishlib.spm._problem import Problem
 from fishlib.spm._setup import Setup
 
 # Rules of thumb, not tests of significance.
+_TIGHT = 0.6  # a prior with this SD or less is real information
 _WIDEST = 3.0  # upper ÷ lower end of a 95% interval
 _LEAST_SWING = 1.2  # the factor by which biomass must both fall and rise
 
@@ -68,7 +69,8 @@ def identifiable(setup: Setup, estimates: pd.DataFrame) -> Check:
 
 def contrast(setup: Setup, biomass: Array) -> Check:
     """Whether the stock both fell and rose while an index watched it."""
-    if {"r", "K"} & {*setup.settings.fixed, *setup.settings.priors}:
+    tight = [k for k, p in setup.settings.priors.items() if getattr(p, "sd", np.inf) <= _TIGHT]
+    if {"r", "K"} & {*setup.settings.fixed, *tight}:
         return Check("contrast", True, "Not needed: outside knowledge separates r from K.")
     year = setup.observations.year
     biomass = biomass[year.min() : year.max() + 1]

@@ -14,6 +14,7 @@ from fishlib._errors import DataError
 from fishlib._text import quoted, year_list
 from fishlib._typing import Array, Positions
 from fishlib.data import Stock
+from fishlib.data._usable import positive_indices, require_stock
 from fishlib.spm._settings import Settings
 
 
@@ -57,28 +58,7 @@ class Observations:
 
 
 def observations_of(stock: Stock, settings: Settings) -> Observations:
-    if not isinstance(stock, Stock):
-        raise TypeError(
-            f"Expected a Stock, not {type(stock).__name__}. "
-            "Make one with fl.load, fl.read_stock or fl.Stock."
-        )
-    table, notes = stock.indices, []
-    for name in table:
-        zero = table.index[table[name] == 0]
-        if len(zero) and settings.zeros == "error":
-            raise DataError(
-                f"{stock.name}: index {name!r} is zero in {year_list(zero)}, and zero has no "
-                "logarithm. To leave those values out, pass zeros='missing'."
-            )
-        if len(zero):
-            notes.append(f"Zeros in {name!r} were treated as missing: {year_list(zero)}.")
-        usable = table.index[table[name] > 0]
-        if len(usable) < 2:
-            has = f"a value only in {usable[0]}" if len(usable) else f"none in {stock.period}"
-            raise DataError(
-                f"{stock.name}: an index needs two values to show a change, but {name!r} has "
-                f"{has}. Add years, or leave it out with stock.select(...)."
-            )
+    table, notes = positive_indices(require_stock(stock).name, stock.indices, settings.zeros)
     if stock.cv.notna().any(axis=None) and settings.weights != "cv":
         notes.append("The stock's CVs are not used. To weight by them, pass weights='cv'.")
     values, names = table.to_numpy(), list(table)

@@ -11,7 +11,6 @@ from fishlib.spm import _views
 from fishlib.spm._settings import MODELS
 from fishlib.ui import _controls
 
-_APP_STEPS = 4000  # a Bayesian fit short enough to wait for; its check says if that is too short
 _ADVANCED = ["estimator", "model", "continuous", "weighting", "drift", "known"]
 _ESTIMATORS = {
     "In the index": "observation",
@@ -27,7 +26,6 @@ def controls() -> dict[str, widgets.Widget]:
     return {
         "b0": _views.b0_slider(),
         "estimate_b0": _controls.tick_box("Estimate the starting biomass"),
-        "skip_zeros": _controls.tick_box("Treat index zeros as missing"),
         "more": _controls.tick_box("More model options"),
         "estimator": _controls.choice("Where the errors are", _ESTIMATORS),
         "model": _controls.choice("Production curve", {v: k for k, v in MODELS.items()}),
@@ -41,14 +39,13 @@ def controls() -> dict[str, widgets.Widget]:
     }
 
 
-def adjust(controls: Mapping[str, widgets.Widget], stock: Stock) -> None:
+def adjust(controls: Mapping[str, widgets.Widget]) -> None:
     more = controls["more"].value
     known = controls["known"].value if more else ""
     shown = dict.fromkeys(_ADVANCED, more) | {
         "r": known in ("r", "prior"),
         "spread": known == "prior",
         "MSY": known == "MSY",
-        "skip_zeros": (stock.indices == 0).any(axis=None),
     }
     for name, visible in shown.items():
         _controls.reveal(controls[name], visible)
@@ -60,8 +57,6 @@ def adjust(controls: Mapping[str, widgets.Widget], stock: Stock) -> None:
 def chosen(stock: Stock, values: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
     """The name of the function in `fishlib.spm`, and its options. Hidden controls do nothing."""
     options: dict[str, Any] = {"b0": "estimate" if values["estimate_b0"] else values["b0"]}
-    if values["skip_zeros"]:
-        options["zeros"] = "missing"
     if not values["more"]:
         return "fit", options
     estimator, known = values["estimator"], values["known"]
@@ -76,7 +71,6 @@ def chosen(stock: Stock, values: Mapping[str, Any]) -> tuple[str, dict[str, Any]
         (known == "MSY", "fixed", {"MSY": msy}),
         (known == "prior", "priors", {"r": LogNormal(values["r"], values["spread"])}),
         (estimator == "process", "errors", "process"),
-        (estimator == "bayes", "steps", _APP_STEPS),
         (estimator == "bayes", "seed", 1),
     ]:
         if wanted:

@@ -173,7 +173,7 @@ class Projects:
 
     def risk_table(
         self,
-        catches: Iterable[float] | None = None,
+        catches: Iterable[float] | float | None = None,
         *,
         years: int = 10,
         plan: Plan | None = None,
@@ -200,6 +200,7 @@ class Projects:
         if catches is None:
             msy = fit.estimates.loc["MSY", "estimate"]
             catches = [float(f"{msy * share:.2g}") for share in np.arange(7) / 4]
+        catches = catches if isinstance(catches, Iterable) else [catches]
         levels = pd.Index([not_negative(catch, "A catch") for catch in catches], name="catch")
         table = pd.DataFrame([risks(catch) for catch in levels], levels, list(limits))
         table["meets the plan"] = (table < pd.Series(limits)).all(axis=1)

@@ -1,6 +1,6 @@
 """The controls and views that the app and the lessons' sliders have in common."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import ipywidgets as widgets
 
@@ -19,13 +19,6 @@ HEADLINES = ("r", "K", "MSY", "B/Bmsy", "F/Fmsy")
 _FEWEST_YEARS = 8
 
 
-def by_name(stocks: Iterable[Stock]) -> dict[str, Stock]:
-    named: dict[str, Stock] = {}
-    for position, stock in enumerate(stocks, start=1):
-        named[f"{stock.name} ({position})" if stock.name in named else stock.name] = stock
-    return named
-
-
 def b0_slider() -> widgets.Widget:
     return _controls.slider("Starting biomass b0 (share of K)", 1.0, 0.2, 2.5, 0.05)
 
@@ -39,7 +32,7 @@ def limit_slider() -> widgets.Widget:
 
 
 def drift_slider() -> widgets.Widget:
-    return _controls.slider("Rise in catchability (% a year)", 0.0, -2.0, 5.0, 0.5)
+    return _controls.slider("Rise in q of every index (% a year)", 0.0, -2.0, 5.0, 0.5)
 
 
 def spread_slider() -> widgets.Widget:
@@ -53,10 +46,7 @@ def catch_slider() -> widgets.Widget:
 def range_years(slider: widgets.Widget, stock: Stock) -> None:
     """Give a last-year slider the years of `stock`, and move it to the end."""
     years = stock.catch.index
-    with slider.hold_sync():
-        slider.min = 0
-        slider.max = slider.value = int(years[-1])
-        slider.min = int(years[min(_FEWEST_YEARS, len(years)) - 1])
+    _controls.set_range(slider, years[-1], years[:_FEWEST_YEARS][-1], years[-1])
 
 
 def cut_source(stock: Stock, last: int) -> list[str]:
@@ -156,7 +146,7 @@ def of_projection(draws: Projects, catch: float, years: int, lines: Sequence[str
         projection.fit.stock.unit,
     )
     cards = [
-        Headline(name, probability(risk, count), f"{'within' if met else 'breaks'} {limit:.0%}")
+        Headline(name, probability(risk, count), f"limit {limit:.0%}: {'met' if met else 'broken'}")
         for name, risk, limit, met in risks.itertuples()
     ]
     return View(
@@ -164,7 +154,7 @@ def of_projection(draws: Projects, catch: float, years: int, lines: Sequence[str
         [
             Headline(style.with_unit("Catch", unit), number(catch, 3), f"for {years} years"),
             *cards,
-            Headline("Largest catch", number(largest, 3), "within all three"),
+            Headline("Largest catch", number(largest, 3), "that meets all three"),
         ],
         _pictures.of_projection(projection),
         _code.script(

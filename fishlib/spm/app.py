@@ -45,9 +45,8 @@ _SLOW = {
 def assessment(*stocks: Stock) -> App:
     """An app that fits production models to `stocks`; by default, to the bundled ones."""
     stocks = stocks or tuple(load(name) for name in datasets().index)
-    sources = {stock: _code.stock_source(stock) for stock in stocks}
     controls = {
-        "stock": _controls.choice("Stock", _views.by_name(stocks)),
+        "stock": _controls.data_menu(stocks),
         "picture": _controls.choice("Picture", _PICTURES),
         "limit": _views.limit_slider(),
         "catch": _views.catch_slider(),
@@ -61,23 +60,19 @@ def assessment(*stocks: Stock) -> App:
     ) -> View:
         cut = stock.between(None, last)
         function, options = _options.chosen(cut, model)
+        options |= _code.zeros_option(cut)
         call = "fit = " + _code.call(f"fl.spm.{function}", "stock", **options)
         if (stock, last, call) not in recent:
             recent.clear()
             recent[stock, last, call] = getattr(spm, function)(cut, **options)
-        lines = [sources[stock], *_views.cut_source(stock, last), call]
+        lines = [_code.source(stock), *_views.cut_source(stock, last), call]
         return _view(recent[stock, last, call], picture, limit / 100, catch / 100, lines)
 
-    ranged_for: list[Stock] = []
-
     def adjust(controls: Mapping[str, widgets.Widget]) -> None:
-        stock, picture = controls["stock"].value, controls["picture"].value
-        if ranged_for != [stock]:
-            ranged_for[:] = [stock]
-            _views.range_years(controls["last"], stock)
+        picture = controls["picture"].value
         _controls.reveal(controls["limit"], picture == "bootstrap")
         _controls.reveal(controls["catch"], picture == "projection")
-        _options.adjust(controls, stock)
+        _options.adjust(controls)
 
     def slow(values: dict[str, Any]) -> str:
         heavy = values["more"] and (values["continuous"] or values["estimator"] != "observation")
@@ -91,6 +86,7 @@ def assessment(*stocks: Stock) -> App:
         "status of the stock depend on what you assume.",
         height=4.9,
         adjust=adjust,
+        on_stock=lambda controls, stock: _views.range_years(controls["last"], stock),
         slow=slow,
     )
 

@@ -136,9 +136,9 @@ def projected(
     style.band(ax, future.dropna(subset=name), name, f"Projected, {100 * level:g}%")
     for (label, value), colour in zip(lines.items(), [style.INK, style.RED], strict=False):
         ax.axhline(value, color=colour, linestyle="--", linewidth=1, label=label)
-    ax.set_ylim(0, 1.3 * max(ax.get_ylim()[1], recent.max(), *lines.values()))
+    ax.set_ylim(0, 1.45 * max(ax.get_ylim()[1], recent.max(), *lines.values()))
     style.label(ax, name if "/" in name else name.capitalize(), "Year", y_label)
-    style.legend(ax, "upper left")
+    style.legend(ax, "upper left", columns=2)
 
 
 def _mark_ends(ax: Axes, x: pd.Series, y: pd.Series) -> None:

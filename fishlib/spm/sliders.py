@@ -32,7 +32,7 @@ __all__ = [
 
 def by_hand(stock: Stock) -> App:
     """Sliders for r and K, and the sum of squares that they give."""
-    source = _code.stock_source(stock)
+    source = _code.source(stock)
     # A round number near the largest catch sets the range of K, whatever the units.
     scale = float(f"{stock.catch.max():.0e}")
     step = 10.0 ** math.floor(math.log10(scale) - 1)
@@ -120,7 +120,7 @@ def future_catch(stock: Stock, years: int = 10, **options: Any) -> App:
     """A slider for a constant future catch, with its risks. `options` go to `fit`."""
     fit = spm.fit(stock, **options)
     boot, msy = fit.bootstrap(999, seed=1), float(f"{fit.estimates.loc['MSY', 'estimate']:.0e}")
-    lines = [_code.stock_source(stock), "fit = " + _code.call("fl.spm.fit", "stock", **options)]
+    lines = [_code.source(stock), "fit = " + _code.call("fl.spm.fit", "stock", **options)]
     lines += ["draws = fit.bootstrap(999, seed=1)"]
     step = 10.0 ** math.floor(math.log10(msy)) / 10
     slider = _controls.slider(
@@ -133,7 +133,7 @@ def future_catch(stock: Stock, years: int = 10, **options: Any) -> App:
 
 def last_year(stock: Stock, b0: float = 1.0) -> App:
     """A slider for the last year of data, with the fit and its likelihood surface."""
-    source = _code.stock_source(stock)
+    source = _code.source(stock)
     slider = _controls.slider("Last year of data", 0, 0, 0, 1)
     _views.range_years(slider, stock)
 
@@ -157,7 +157,7 @@ def last_year(stock: Stock, b0: float = 1.0) -> App:
 
 def hold_r(stock: Stock, b0: float = 1.0) -> App:
     """A slider that holds r while the rest is refitted, which traces the profile of r."""
-    source = _code.stock_source(stock)
+    source = _code.source(stock)
     profile = spm.fit(stock, b0).profile("r")
     curve = _pictures.profile_panel(profile, "r")
 
@@ -194,7 +194,7 @@ def hold_r(stock: Stock, b0: float = 1.0) -> App:
 
 def risk(stock: Stock, *, n: int = 999, seed: int = 1) -> App:
     """Sliders for a limit on biomass and for b0, with the bootstrap risk of being under it."""
-    source = _code.stock_source(stock)
+    source = _code.source(stock)
 
     def compute(limit: int, b0: float) -> View:
         lines = [source, "fit = " + _code.call("fl.spm.fit", "stock", b0=b0)]
@@ -214,7 +214,7 @@ def _refitting(
     function: str = "fit",
 ) -> App:
     """Controls that refit the model, shown as the fit to the indices and one other `panel`."""
-    source = _code.stock_source(stock)
+    source = _code.source(stock)
 
     def compute(**values: Any) -> View:
         options = options_of(**values)

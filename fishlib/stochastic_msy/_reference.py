@@ -111,7 +111,7 @@ def stationary(
 def _exact(r: float, sigma: float) -> pd.Series:
     lowest = max(r - 1, 0.0)
     grid = np.linspace(lowest, r, 2001)
-    yields = grid * model.mean_biomass(r, sigma, grid)
+    yields = np.nan_to_num(grid * model.mean_biomass(r, sigma, grid))
     best = int(yields.argmax())
     if yields[best] <= 0:
         raise FitError(
@@ -125,7 +125,7 @@ def _exact(r: float, sigma: float) -> pd.Series:
         )
     F = optimize.minimize_scalar(
         lambda F: -F * model.mean_biomass(r, sigma, F),
-        bounds=(grid[best - 1], grid[best + 1]),
+        bounds=(grid[best - 1], grid[min(best + 1, len(grid) - 1)]),
         options={"xatol": 1e-12},
     ).x
     biomass = float(model.mean_biomass(r, sigma, F))

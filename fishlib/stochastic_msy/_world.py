@@ -123,5 +123,9 @@ def world_of(
     if r >= 2:
         raise FitError(f"With r = {r:g} the yearly model cycles. There is a solution only below 2.")
     shape = 2.0 if n is None else positive(n, "n")
+    if sigma >= 1:
+        raise ValueError(
+            f"sigma is a share, such as 0.1 for 10%, and must be below 1, not {sigma:g}."
+        )
     sigma = sigma if sigma > _SMALLEST_SIGMA else 0.0
     return World(r, positive(K, "K"), sigma, shape, noise, unit, tuple(notes), tuple(checks))

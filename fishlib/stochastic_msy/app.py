@@ -19,9 +19,9 @@ def harvesting(*, policy: str = "F", heading: bool = True) -> App:
     """An app that fishes simulated stocks, opening on a constant rate ("F") or "catch"."""
     policies = {"A constant share of the stock": "F", "A constant catch": "catch"}
     controls = {
-        "sigma": _controls.slider("Noise σ (yearly SD of biomass)", 0.1, 0.0, 0.4, 0.01),
+        "sigma": _controls.slider("Noise σ (SD of the yearly factor)", 0.1, 0.0, 0.4, 0.01),
         "r": _controls.slider("Growth rate r (per year)", 0.37, 0.05, 0.95, 0.01),
-        "harvest": _controls.slider("Harvest (% of noise-free Fmsy or MSY)", 100, 0, 150, 5),
+        "harvest": _controls.slider("Harvest (% of Fmsy or MSY)", 100, 0, 150, 5),
         "policy": _controls.choice("Policy", policies),
         "noise": _controls.choice(
             "Kind of noise", {"Beta (bounded)": "beta", "Lognormal": "lognormal"}

@@ -27,7 +27,7 @@ class Headline(NamedTuple):
 
 def headline(label: str, row: pd.Series, digits: int = 3) -> Headline:
     """A row of an estimates table, with its interval if it has one."""
-    has_interval = "lower" in row and row["lower"] != row["upper"]
+    has_interval = "lower" in row and row["lower"] < row["upper"]
     ends = [number(row[end], digits) for end in ("lower", "upper")] if has_interval else []
     return Headline(label, number(row["estimate"], digits), " to ".join(ends))
 
@@ -57,6 +57,8 @@ class App(widgets.VBox):
         Widgets by the name of the argument of `compute` that each sets.
     adjust
         Called before each frame, to enable or re-range controls that depend on others.
+    on_stock
+        Called with the controls and the value of the one named "stock", whenever that changes.
     slow
         From the controls' values, the words to show while a slow frame is made; "" if it is quick.
     """
@@ -70,14 +72,16 @@ class App(widgets.VBox):
         sentence: str = "",
         height: float = 3.3,
         adjust: Callable[[Mapping[str, widgets.Widget]], None] = lambda controls: None,
+        on_stock: Callable[[Mapping[str, widgets.Widget], Any], None] = lambda *_: None,
         slow: Callable[[dict[str, Any]], str] = lambda values: "",
     ) -> None:
         self.controls = dict(controls)
-        self._compute, self._adjust, self._slow = compute, adjust, slow
+        self._compute, self._slow = compute, slow
+        self._on_change, self._on_stock, self._stock = adjust, on_stock, None
         self._view: View | None = None
         self._busy = False
         self._canvas = Canvas(height)
-        adjust(self.controls)
+        self._adjust()
         self._opening = self._values()
 
         self._numbers, self._files, self._code = widgets.HTML(), widgets.HTML(), widgets.HTML()
@@ -122,10 +126,16 @@ class App(widgets.VBox):
         try:
             for name, value in values.items():
                 self.controls[name].value = value
-                self._adjust(self.controls)
+                self._adjust()
         finally:
             self._busy = False
             self._refresh()
+
+    def _adjust(self) -> None:
+        if "stock" in self.controls and self.controls["stock"].value is not self._stock:
+            self._stock = self.controls["stock"].value
+            self._on_stock(self.controls, self._stock)
+        self._on_change(self.controls)
 
     def _values(self) -> dict[str, Any]:
         values = {name: control.value for name, control in self.controls.items()}
@@ -138,7 +148,7 @@ class App(widgets.VBox):
         self._busy = True
         self._download.value = False
         try:
-            self._adjust(self.controls)
+            self._adjust()
             values = self._values()
             if waiting := self._slow(values):
                 self._messages.value = _html.notice("Working…", waiting, "neutral")

@@ -39,7 +39,7 @@ class Canvas:
 
     def _new(self, rows: int, columns: int) -> tuple[FigureCanvasAgg, list[Axes]]:
         # Fixed margins, in inches, so that panels stay put as their tick labels change.
-        left, right, top, bottom = 0.86, 0.24, 0.32, 0.52
+        left, right, top, bottom = 0.93, 0.2, 0.32, 0.52
         width, height = WIDTH / columns, self._height / rows
         figure = Figure((WIDTH, self._height), _DPI)
         axes = [

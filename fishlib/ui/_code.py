@@ -1,6 +1,7 @@
 """Python source for Show code. Every value goes in through `repr`, so names stay text."""
 
 import pprint
+from functools import lru_cache
 
 from fishlib.data import Stock, datasets, load
 
@@ -27,7 +28,13 @@ def script(*lines: str) -> str:
     )
 
 
-def stock_source(stock: Stock) -> str:
+def zeros_option(stock: Stock) -> dict[str, str]:
+    """An app cannot ask about zeros in an index, so it leaves them out; the fit's notes say so."""
+    return {"zeros": "missing"} if (stock.indices == 0).any(axis=None) else {}
+
+
+@lru_cache(maxsize=16)
+def source(stock: Stock) -> str:
     """Source that makes `stock`: by name if it is a bundled one, or else from its numbers."""
     table, catalogue = stock.to_frame(), datasets()
     for name in catalogue.index[catalogue["title"] == stock.name]:

@@ -1,6 +1,6 @@
 """Controls with plain-word labels."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import ipywidgets as widgets
@@ -28,6 +28,29 @@ def choice(label: str, options: Mapping[str, Any]) -> widgets.Widget:
     """A menu of values by label, which opens on the first."""
     first = next(iter(options.values()))
     return widgets.Dropdown(options=list(options.items()), **_common(label, first))
+
+
+def data_menu(stocks: Iterable[Any]) -> widgets.Widget:
+    """A menu of stocks by name."""
+    named: dict[str, Any] = {}
+    for position, stock in enumerate(stocks, start=1):
+        named[f"{stock.name} ({position})" if stock.name in named else stock.name] = stock
+    return choice("Stock", named)
+
+
+def set_range(control: widgets.Widget, value: float, low: float, high: float) -> None:
+    """Give a slider a new range and value."""
+    kind = type(control.value)
+    with control.hold_sync():
+        control.min = min(control.min, kind(low))
+        control.max = kind(high)
+        control.min, control.value = kind(low), kind(min(max(value, low), high))
+
+
+def set_options(control: widgets.Widget, options: Mapping[str, Any]) -> None:
+    """Give a menu new options, and choose the first."""
+    with control.hold_sync():
+        control.options, control.index = list(options.items()), 0
 
 
 def tick_box(label: str, value: bool = False) -> widgets.Widget:

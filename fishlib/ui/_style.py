@@ -5,9 +5,11 @@ The style is set on each axes and not in matplotlib's global settings, which bel
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import AutoLocator, FuncFormatter, MaxNLocator
+from matplotlib.axis import Axis
+from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 # The colour-blind-safe palette of Okabe & Ito.
 BLUE = "#0072B2"
@@ -44,8 +46,11 @@ def with_unit(quantity: str, unit: str) -> str:
     return f"{quantity} ({unit or 'catch units'})"
 
 
-def label(ax: Axes, title: str, x: str, y: str, *, from_zero: bool = False) -> None:
-    """Name and style a panel. Call it after drawing."""
+def label(ax: Axes, title: str, x: str, y: str, *, from_zero: bool = False, log: str = "") -> None:
+    """Name and style a panel. Call it after drawing. `log` names the axes to put on a log scale."""
+    for name in log:
+        ax.set(**{f"{name}scale": "log"})
+        _log_ticks(getattr(ax, f"{name}axis"))
     # A fixed title height spares matplotlib from measuring every tick label at each draw.
     ax.set_title(plain(title), loc="left", fontsize=11, fontweight="bold", color=INK, y=1.0)
     ax.set_xlabel(plain(x), fontsize=10, color=INK)
@@ -64,12 +69,37 @@ def label(ax: Axes, title: str, x: str, y: str, *, from_zero: bool = False) -> N
         ax.set_ylim(bottom=0)
 
 
-def legend(ax: Axes, loc: str = "best") -> None:
+def _log_ticks(axis: Axis) -> None:
+    decades = np.ptp(np.log10(axis.get_view_interval()))
+    subs = (
+        (1,) if decades > 2.2 else (1, 3) if decades > 1.3 else (1, 2, 5) if decades > 0.7 else None
+    )
+    axis.set_major_locator(LogLocator(subs=subs) if subs else MaxNLocator(4))
+    axis.set_major_formatter(TICK_FORMAT)
+    axis.set_minor_locator(NullLocator())
+
+
+def share(*axes: Axis) -> None:
+    """Give `axes` the same limits, which cover them all."""
+    ends = np.array([axis.get_view_interval() for axis in axes])
+    for axis in axes:
+        axis.axes.set(**{f"{axis.axis_name}lim": (ends.min(), ends.max())})  # type: ignore[attr-defined]
+        if axis.get_scale() == "log":
+            _log_ticks(axis)
+
+
+def year_labels(ax: Axes, x: pd.Series, y: pd.Series) -> None:
+    """Mark each point with the last two digits of its year."""
+    for year in x.index:
+        ax.text(x[year], y[year], f"{year % 100:02d}", fontsize=6.5, color=INK, clip_on=True)
+
+
+def legend(ax: Axes, loc: str = "best", columns: int = 1) -> None:
     """A legend of the artists that were given a label, whatever characters it holds."""
     artists = [*ax.lines, *ax.collections, *ax.patches]
     named = [a for a in artists if not str(a.get_label()).startswith(("_child", "_nolegend"))]
     named = [a for a in named if a.get_label()]
-    options: dict[str, Any] = {"loc": loc, "ncols": 1 + (len(named) - 1) // 5}
+    options: dict[str, Any] = {"loc": loc, "ncols": max(columns, 1 + (len(named) - 1) // 5)}
     # The space keeps a name that starts with "_" in the legend.
     labels = [" " + plain(str(artist.get_label())) for artist in named]
     ax.legend(
@@ -85,7 +115,9 @@ def legend(ax: Axes, loc: str = "best") -> None:
 
 
 def reference(ax: Axes, value: float, name: str = "", *, vertical: bool = False) -> None:
-    """A dashed line at a reference level."""
+    """A dashed line at a reference level, unless that is NaN."""
+    if np.isnan(value):
+        return
     line = ax.axvline if vertical else ax.axhline
     line(value, color=INK, linestyle="--", linewidth=1, label=name or None)
 

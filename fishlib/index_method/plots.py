@@ -1,0 +1,128 @@
+"""Panels for the index method."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from scipy import stats
+
+from fishlib._typing import Array
+from fishlib.data._plots import catches
+from fishlib.index_method import Fit, Projection
+from fishlib.inference import _plots as common
+from fishlib.inference._pictures import heading
+from fishlib.ui import _style as style
+from fishlib.ui._picture import Picture, choose
+
+__all__ = ["ellipse", "phase_plane", "randomization", "regression", "through_time"]
+
+_RELF, _RATIO = "Relative F", "Replacement ratio"
+
+
+def ellipse(x: Array, y: Array, probability: float = 0.6827) -> Array:
+    """The outline, as a row of x and one of y, that holds this share of a normal like the points."""
+    variances, directions = np.linalg.eigh(np.cov(x, y))
+    angles = np.linspace(0, 2 * np.pi, 121)
+    radii = np.sqrt(stats.chi2.ppf(probability, 2) * variances.clip(0))
+    outline = directions * radii @ np.array([np.cos(angles), np.sin(angles)])
+    return outline + np.array([[x.mean()], [y.mean()]])
+
+
+def regression(ax: Axes, series: pd.DataFrame, estimates: pd.Series, title: str) -> None:
+    """Open circles are the years to which the regression gives under half weight."""
+    points = series[series["weight"].notna()]
+    x, y, low = points["relF"], points["replacement_ratio"], points["weight"] < 0.5
+    ax.plot(x[~low], y[~low], linestyle="none", **style.series(0))
+    ax.plot(x[low], y[low], linestyle="none", markerfacecolor="white", **style.series(0))
+    ax.plot(
+        *np.exp(ellipse(np.log(x).to_numpy(), np.log(y).to_numpy())), color=style.ORANGE, lw=1.2
+    )
+    ends = np.array([x.min(), x.max()])
+    ax.plot(ends, np.exp(estimates["a"] + estimates["b"] * np.log(ends)), color=style.BLUE, lw=2)
+    style.reference(ax, 1)
+    style.reference(ax, estimates["relF_threshold"], vertical=True)
+    style.label(ax, title, _RELF, _RATIO, log="xy")
+
+
+def phase_plane(ax: Axes, series: pd.DataFrame, threshold: float, title: str) -> None:
+    """The index against relative F, joined in order and labelled with the year."""
+    points = series[(series[["relF", "index"]] > 0).all(axis=1)]
+    ax.plot(points["relF"], points["index"], ".-", color=style.GREY, linewidth=0.7, markersize=4)
+    style.year_labels(ax, points["relF"], points["index"])
+    style.reference(ax, threshold, vertical=True)
+    style.label(ax, title, _RELF, "Index", log="xy")
+
+
+def through_time(ax: Axes, values: pd.Series, level: float, title: str, y_label: str) -> None:
+    """A series on the log scale with a lowess smooth, and a dashed line at `level`."""
+    shown = values.where(values > 0)
+    ax.plot(shown, linewidth=0.5, **{**style.series(0), "markersize": 3})
+    years, smooth = common.lowess(shown.index.to_numpy(), np.log(shown).to_numpy(), 0.3)
+    ax.plot(years, np.exp(smooth), color=style.BLUE, linewidth=2)
+    if (values == 0).any():
+        zeros = values.index[values == 0]
+        foot = ax.get_xaxis_transform()
+        ax.plot(
+            zeros,
+            [0.04] * len(zeros),
+            "v",
+            color=style.RED,
+            scaley=False,
+            transform=foot,
+            label="Zero",
+        )
+        style.legend(ax, "lower right")
+    style.reference(ax, level)
+    style.label(ax, title, "Year", y_label, log="y")
+
+
+def randomization(ax: Axes, null: pd.Series, observed: float) -> None:
+    counts, edges = np.histogram(null, np.linspace(-1, 1, 51))
+    ax.stairs(counts, edges, fill=True, color=style.GREY, label="Random series")
+    ax.axvline(observed, color=style.BLUE, linewidth=2, label="Observed")
+    style.label(ax, "Randomization test", "Correlation of the log ratios", "Number of series")
+    style.legend(ax, "upper right")
+
+
+def _six_panels(axes: Sequence[Axes], fit: Fit, target: float) -> None:
+    series, best = fit.series, fit.estimates["estimate"]
+    a, b, c, d, e, f = axes
+    regression(a, series, best, "A. Regression")
+    through_time(b, series["replacement_ratio"], 1, f"B. {_RATIO}", _RATIO)
+    phase_plane(c, series, best["relF_threshold"], "C. Phase plane")
+    style.reference(c, target)
+    through_time(d, series["index"], target, "D. Index", "Index")
+    catches(e, series["catch"], fit.stock.unit, "E. Catch")
+    through_time(f, series["relF"], best["relF_threshold"], f"F. {_RELF}", _RELF)
+    style.share(a.yaxis, b.yaxis)
+    style.share(c.yaxis, d.yaxis)
+    style.share(a.xaxis, c.xaxis, f.yaxis)
+    style.share(b.xaxis, d.xaxis, e.xaxis, f.xaxis)
+
+
+def _of_fit(fit: Fit, kind: str, target: float | None = None) -> Picture:
+    best, title = fit.estimates["estimate"], heading(fit)
+    line = partial(regression, series=fit.series, estimates=best, title="Regression")
+    test = partial(randomization, null=fit.null_correlations, observed=best["correlation"])
+    six = partial(_six_panels, fit=fit, target=np.nan if target is None else target)
+    kinds = {
+        "overview": lambda: Picture(3, 2, six, title),
+        "regression": lambda: Picture.of([line], title),
+        "randomization": lambda: Picture.of([line, test], title),
+    }
+    return choose(kinds, kind)
+
+
+def _of_projection(projection: Projection) -> Picture:
+    def panel(ax: Axes, name: str, y_label: str) -> None:
+        ax.plot(projection.fit.series[name], linewidth=0.8, label="Past", **style.series(0))
+        style.band(ax, projection.series, name, "Projected")
+        ax.autoscale()
+        style.label(ax, name.capitalize(), "Year", y_label, from_zero=True)
+        style.legend(ax)
+
+    labels = {"index": "Index", "catch": style.with_unit("Catch", projection.fit.stock.unit)}
+    panels = [partial(panel, name=name, y_label=label) for name, label in labels.items()]
+    return Picture.of(panels, heading(projection))

@@ -1,0 +1,7 @@
+"""Replacement yield: the catch that would have held a stock steady (Butterworth & Rademeyer 2016)."""
+
+from fishlib.replacement_yield import model
+from fishlib.replacement_yield._grid import Grid, grid
+from fishlib.replacement_yield.fit import Fit, Profile, fit
+
+__all__ = ["Fit", "Grid", "Profile", "fit", "grid", "model"]

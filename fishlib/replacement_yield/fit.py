@@ -1,0 +1,250 @@
+"""Fitting the replacement yield model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from scipy.interpolate import PchipInterpolator
+
+from fishlib._arguments import one_of
+from fishlib._text import quoted
+from fishlib._typing import Array
+from fishlib.data import Stock
+from fishlib.inference import LogNormal, Result, _intervals
+from fishlib.inference import _checks as common
+from fishlib.inference._derivatives import hessian, jacobian
+from fishlib.replacement_yield import _checks
+from fishlib.replacement_yield._problem import Problem, problem_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["Fit", "Profile", "fit"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Profile(Result):
+    """The profile interval of RY. An end that the data do not close is infinite."""
+
+    _curve: pd.Series
+    _rise: float
+    _unit: str
+
+    @property
+    def curve(self) -> pd.Series:
+        """For each RY, the rise in the negative log likelihood from its least."""
+        return self._curve.copy()
+
+    def plot(self) -> "Figure":
+        from fishlib.replacement_yield.plots import _of_profile
+
+        return _of_profile(self).figure()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Result):
+    """A replacement yield model, made by `fit`. `estimates` has a ``cv`` column too.
+
+    ``MSY``, ``Bmsy`` and ``Fmsy`` are only surrogates: RY, the mean biomass, and their ratio.
+    """
+
+    stock: Stock
+    level: float
+    _series: pd.DataFrame
+    _fitted: pd.DataFrame
+    _sd: pd.DataFrame
+    _likelihood: pd.Series
+    _problem: Problem
+    _theta: Array
+    _covariance: Array
+
+    @property
+    def series(self) -> pd.DataFrame:
+        """By year: catch, and with intervals and CVs, biomass and the last biomass ÷ that year's."""
+        return self._series.copy()
+
+    @property
+    def fitted(self) -> pd.DataFrame:
+        """The expected indices. One that was left out has the q that the fitted biomass implies."""
+        return self._fitted.copy()
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """Log observed less log fitted."""
+        observed = self.stock.indices
+        return np.log(observed.where(observed > 0) / self._fitted)
+
+    @property
+    def likelihood(self) -> pd.Series:
+        """The negative log likelihood of each index and prior, and the ``total``."""
+        return self._likelihood.copy()
+
+    def ratio(self, year: int, base: int) -> pd.Series:
+        """Biomass in `year` ÷ that in `base`, with its standard error, interval and CV."""
+        years = self._series.index.tolist()
+        one_of(year, "year", years)
+        one_of(base, "base", years)
+
+        def ratio(theta: Array) -> dict[str, Array]:
+            biomass = self._problem.biomass(theta)
+            return {"ratio": biomass[..., years.index(year)] / biomass[..., years.index(base)]}
+
+        table = _intervals.normal_table(ratio, self._theta, self._covariance, self.level)
+        return table.iloc[0].rename(f"B{year}/B{base}")
+
+    def profile(self) -> Profile:
+        """The likelihood of each RY, with everything else at its best for that RY."""
+        problem, RY = self._problem, self._theta[1]
+        se = np.clip(np.nan_to_num(np.sqrt(self._covariance[1, 1]), nan=1), 1e-6, 3)
+        rates = RY + se * np.sinh(np.linspace(-4, 4, 81))
+        rises = problem.objective(problem.given(rates)) - problem.objective(self._theta)
+        limit = stats.chi2.ppf(self.level, 1) / 2
+        ends = []
+        for side, open_end in ((slice(40, None, -1), -np.inf), (slice(40, None), np.inf)):
+            roots, first = np.unique(np.maximum.accumulate(rises[side].clip(0)) ** 0.5, True)
+            closed = roots[-1] ** 2 > limit
+            at = PchipInterpolator(roots, rates[side][first])(limit**0.5) if closed else open_end
+            ends.append(float(at) * problem.scale)
+        closed = bool(np.isfinite(ends).all())
+        message = (
+            "Both ends close." if closed else "An end is open: the data do not limit RY there."
+        )
+        checks = [*common.checks_of(self._checks), common.Check("profiles closed", closed, message)]
+        return Profile(
+            f"{self.title}, profile",
+            (f"Interval: {100 * self.level:g}%, from the likelihood ratio.",),
+            pd.DataFrame([[RY * problem.scale, *ends]], ["RY"], ["estimate", "lower", "upper"]),
+            common.checks_table(checks),
+            pd.Series(rises, pd.Index(rates * problem.scale, name="RY"), name="rise"),
+            limit,
+            self.stock.unit,
+        )
+
+    def plot(self, kind: Literal["overview", "biomass", "residuals"] = "overview") -> "Figure":
+        """The overview is biomass and the fit to each index."""
+        from fishlib.replacement_yield.plots import _of_fit
+
+        return _of_fit(self, kind).figure()
+
+
+def fit(
+    stock: Stock,
+    q: Mapping[str, float | LogNormal | None] | None = None,
+    *,
+    variance: Literal["lognormal", "published"] = "lognormal",
+    leave_out: str | Sequence[str] = (),
+    zeros: Literal["error", "missing"] = "error",
+    level: float = 0.95,
+) -> Fit:
+    """Estimate the constant yearly growth of a stock, by maximum likelihood.
+
+    Parameters
+    ----------
+    stock
+        Choose the period with ``stock.between``. An index without CVs has its SD estimated.
+    q
+        Catchability by index: a number to hold it, or a ``fl.LogNormal`` prior. Any other index is
+        only relative, and its q takes its closed form.
+    variance
+        "lognormal" is σ² = log(1 + CV²). "published" reproduces Table 1 of Butterworth & Rademeyer
+        (2016): σ² = 1 + CV², and ½ log 2π is added for each value of a relative index.
+    leave_out
+        Indices to keep out of the likelihood, but still compare with the fit.
+    zeros
+        What a zero in an index is: an "error", or "missing".
+    """
+    leave_out = [leave_out] if isinstance(leave_out, str) else list(leave_out)
+    problem = problem_of(stock, {} if q is None else q, variance, leave_out, zeros)
+    theta = problem.search()
+    covariance, is_minimum = _covariance(problem, theta)
+    estimates, series = _tables(problem, theta, covariance, level)
+
+    log_biomass, fitted, sd = np.log(problem.biomass(theta)), {}, {}
+    for index in [*problem.fitted, *problem.left_out]:
+        log_q, log_factor = index.best(log_biomass)
+        fitted[index.name] = np.exp(log_q) * series["biomass"]
+        sd[index.name] = pd.Series(index.sds(log_factor), series.index[index.at])
+    expected, sds = (pd.DataFrame(t, series.index)[stock.indices.columns] for t in (fitted, sd))
+    names = [index.name for index in problem.fitted]
+    standardised = (np.log(stock.indices.where(sds.notna()) / expected) / sds)[names]
+
+    likelihood = pd.Series(problem.terms(theta), dtype=float, name="negative log likelihood")
+    for index in problem.fitted:
+        if variance == "published" and index.q is None:
+            likelihood[index.name] += len(index.at) * np.log(2 * np.pi) / 2
+    likelihood = pd.concat(
+        [likelihood, pd.Series({"total": likelihood.sum()}, name=likelihood.name)]
+    )
+
+    positive = _checks.stays_positive(problem, theta)
+    priors = {f"q[{index.name}]": index.q for index in problem.fitted}
+    checks = [
+        common.converged(is_minimum or not positive.passed),
+        positive,
+        _checks.identifiable(estimates),
+        *_checks.scatter(problem, standardised),
+        *common.priors_agree(priors, estimates),
+        *common.residual_checks(standardised),
+    ]
+    notes = [
+        f"Fitted to {quoted(names)}. Biomass and RY are in {stock.unit or 'the units of the catch'}. "
+        f"Intervals: {100 * level:g}%, from the Hessian. MSY, Bmsy and Fmsy are only surrogates.",
+        *problem.notes,
+    ]
+    published = ", published variance" if variance == "published" else ""
+    return Fit(
+        f"{stock.name}, {stock.period}: replacement yield{published}",
+        tuple(notes),
+        estimates,
+        common.checks_table(checks),
+        stock,
+        level,
+        series,
+        expected,
+        sds,
+        likelihood,
+        problem,
+        theta,
+        covariance,
+    )
+
+
+def _covariance(problem: Problem, theta: Array) -> tuple[Array, bool]:
+    """The inverse Hessian, which is huge in any flat direction, and whether `theta` is a minimum."""
+    steps = np.full(len(theta), 1e-5)
+    steps[:2] *= problem.biomass(theta).min() / problem.scale
+    sizes, directions = np.linalg.eigh(hessian(problem.objective, theta, steps))
+    covariance = directions / np.maximum(np.abs(sizes), 1e-12) @ directions.T
+    slope = jacobian(lambda at: problem.objective(at)[..., None], theta)[0]
+    return covariance, bool(sizes.min() > 0 and slope @ covariance @ slope < 1e-4)
+
+
+def _tables(
+    problem: Problem, theta: Array, covariance: Array, level: float
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    def quantities(at: Array) -> dict[str, Array]:
+        biomass, RY = problem.biomass(at)[..., :-1], at[..., 1] * problem.scale
+        first, last, mean = biomass[..., 0], biomass[..., -1], biomass.mean(-1)
+        rows = {"RY": RY, "B_start": first, "B_end": last, "B_end/B_start": last / first}
+        for index, (log_q, log_factor) in zip(problem.fitted, problem.unpack(at), strict=True):
+            rows[f"q[{index.name}]"] = np.exp(log_q)
+            rows |= {f"sigma[{index.name}]": np.exp(log_factor)} if index.sd is None else {}
+        return rows | {"MSY": RY, "Bmsy": mean, "Fmsy": RY / mean}
+
+    years = problem.stock.catch.index
+
+    def by_year(at: Array, relative: bool) -> dict[int, Array]:
+        biomass = np.moveaxis(problem.biomass(at), -1, 0)[:-1]
+        return dict(zip(years, biomass[-1] / biomass if relative else biomass, strict=True))
+
+    tables = {
+        name: _intervals.normal_table(lambda at: by_year(at, relative), theta, covariance, level)  # noqa: B023
+        for name, relative in (("biomass", False), ("B_end/B", True))
+    }
+    series = _intervals.series_columns(tables)
+    series.insert(0, "catch", problem.catch)
+    signed = ("RY", "MSY", "Fmsy")
+    return _intervals.normal_table(quantities, theta, covariance, level, signed), series

@@ -1,0 +1,133 @@
+import numpy as np
+import pandas as pd
+import pytest
+from app_support import assert_code_reproduces, assert_every_control_works, page
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from support import best, changed, failed, prose
+
+import fishlib as fl
+from fishlib.index_method import fit, identity, model, plots
+from fishlib.index_method.app import assessment
+
+HADDOCK = fl.load("gulf_of_maine_haddock")
+FALL = fit(HADDOCK, "fall", seed=1)
+
+
+def noise(seed):
+    rng, years = np.random.default_rng(seed), range(1977, 2015)
+    catch, index = (pd.Series(rng.lognormal(0, sd, 38), years) for sd in (0.1, 0.6))
+    return fl.Stock(catch, index, name="Simulated")
+
+
+def test_haddock_matches_the_rlm_of_r():
+    assert FALL.series["weight"].count() == 33 and FALL.passed
+    assert_allclose(best(FALL)[["a", "b", "correlation"]], [5.29390, -0.96030, -0.7918], atol=5e-5)
+    assert_allclose(best(FALL)[["relF_threshold", "relF_target"]], [247.84, 224.42], atol=0.005)
+
+
+def test_the_ratios_by_hand_with_a_gap_and_a_zero():
+    nan, index = np.nan, np.array([2, 4, 6, 0, np.nan, 8, np.nan, 5, np.nan, 1])
+    assert_allclose(
+        model.relative_F(np.full(10, 12), index), [4, 3, 3.6, 4, 3, nan, 12 / 6.5, nan, 4, nan]
+    )
+    assert_allclose(model.replacement_ratio(index), [*[nan] * 5, 8 / 3, nan, 15 / 14, nan, nan])
+
+
+def test_years_left_out_are_named():
+    spring = fit(HADDOCK, "spring", seed=1)
+    assert "zero or a gap: 1990." in repr(spring) and spring.series["weight"].count() == 32
+    gap = fit(changed(HADDOCK, indices=HADDOCK.indices.drop(2000)), "fall", seed=1)
+    assert "zero or a gap: 2000." in repr(gap)
+    assert spring.plot().axes[3].get_legend().get_texts()[0].get_text() == " Zero"
+
+
+def test_the_test_has_its_stated_size_where_the_slope_alone_does_not():
+    fits = [fit(noise(seed), seed=seed, n_sims=300) for seed in range(100)]
+    assert sum(f.gives_advice for f in fits) <= 10
+    assert sum(f.checks.loc["negative slope", "passed"] for f in fits) > 30
+
+
+def test_the_batched_null_matches_a_plain_loop():
+    rng, plain = np.random.default_rng(2), []
+    for _ in range(400):
+        catch, index = (pd.Series(rng.choice(FALL.series[c], 38)) for c in ("catch", "index"))
+        relF = catch / index.rolling(3, center=True, min_periods=2).mean()
+        plain.append(np.log(relF).corr(np.log(index / index.rolling(5).mean().shift())))
+    shares = [0.1, 0.5, 0.9]
+    assert_allclose(FALL.null_correlations.quantile(shares), np.quantile(plain, shares), atol=0.04)
+
+
+@pytest.mark.parametrize("index", ["spring", "autumn"])
+def test_no_threshold_without_evidence(index):
+    result = fit(fl.load("witch_flounder"), index, seed=1)
+    assert "randomization" in failed(result)
+    assert result.estimates.loc[["relF_threshold", "relF_target"]].isna().all(axis=None)
+    for call in (result.project, lambda: result.reference_points(MSY=1)):
+        with pytest.raises(fl.FitError, match="no advice"):
+            call()
+
+
+def test_projections_and_the_identity():
+    flat = FALL.project(4, relF="threshold").series
+    assert_allclose(flat["catch"], 247.838 * 37.6512, rtol=1e-5)
+    assert_allclose(FALL.project(growth="published").series["index"].pct_change()[1:], 0.1)
+    growing = FALL.project(8).series["index"].to_numpy()
+    assert_allclose(model.replacement_ratio(growing)[5:], 1.1)
+    for known in ({"MSY": 6, "index": 2}, {"MSY": 6, "relF": 3}, {"index": 2, "relF": 3}):
+        assert identity(**known).tolist() == [6, 2, 3]
+
+
+def test_the_six_panels_share_axes_and_the_ellipse_holds_68_percent():
+    a, b, c, d, e, f = FALL.plot(target_index=22).axes
+    assert a.get_ylim() == b.get_ylim() and c.get_ylim() == d.get_ylim()
+    assert a.get_xlim() == c.get_xlim() == f.get_ylim() and b.get_xlim() == e.get_xlim()
+    assert len(c.texts) == 38
+    from matplotlib.path import Path
+
+    points = np.random.default_rng(1).multivariate_normal([1, 2], [[2, -1], [-1, 1]], 20_000)
+    assert Path(plots.ellipse(*points.T).T).contains_points(points).mean() == pytest.approx(
+        0.683, abs=0.01
+    )
+
+
+@given(st.floats(-4, 4), st.floats(-4, 4), st.permutations(range(38)))
+def test_units_and_row_order_change_no_conclusion(c, i, order):
+    other = fit(
+        changed(HADDOCK, HADDOCK.catch.iloc[order] * 10**c, HADDOCK.indices * 10**i), "fall", seed=1
+    )
+    assert best(other)["relF_threshold"] * 10 ** (i - c) == pytest.approx(247.838, rel=1e-5)
+    assert other.p_value == FALL.p_value
+
+
+def test_bad_input():
+    with pytest.raises(ValueError, match="Choose from 'fall', 'spring'"):
+        fit(HADDOCK)
+    with pytest.raises(fl.DataError, match="gives 3 years"):
+        fit(HADDOCK.between(2007), "fall")
+
+
+def test_the_app():
+    app = assessment()
+    assert_every_control_works(app)
+    app.set(picture="projection")
+    assert_code_reproduces(app)
+    app.set(stock=fl.load("witch_flounder"))
+    assert "no advice" in page(app)
+
+
+def test_lesson_7():
+    text = prose(7)
+    early, spring = fit(HADDOCK.between(None, 2000), "fall", seed=1), fit(HADDOCK, "spring", seed=1)
+    now, then, other = (best(f)["relF_threshold"] for f in (FALL, early, spring))
+    assert f"is {then:.0f}, against {now:.0f}" in text and f"gives {other:.0f}" in text
+    assert FALL.series["relF"].idxmax() == 1991
+    catches = [FALL.project(recent=n).series["catch"].iloc[0] for n in (1, 3)]
+    assert np.round(catches, -2).tolist() == [8700, 4100]
+    target = FALL.reference_points(MSY=HADDOCK.catch.loc[1977:1983].mean())["index"]
+    assert f"It is {target:.0f} kg" in text and (FALL.series["index"] > target).sum() == 1
+    share = np.mean(
+        [best(fit(noise(s), seed=1, n_sims=100))["correlation"] < -0.34 for s in range(60)]
+    )
+    assert share > 0.5

@@ -1,0 +1,145 @@
+import numpy as np
+import pandas as pd
+import pytest
+from app_support import assert_every_control_works
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from support import ROOT, best, failed, prose
+
+import fishlib as fl
+from fishlib.replacement_yield import fit, grid
+from fishlib.replacement_yield.app import assessment
+
+WITCH = fl.load("witch_flounder")
+RECENT, ONE = WITCH.between(1996), {"spring": 1, "autumn": 1}
+
+
+def beside_reference(variance):
+    """Our grid in the columns and units of the reference table, and that table."""
+    expected = pd.read_csv(ROOT / f"tests/reference/replacement_yield_{variance}.csv")
+    expected["lpue"] = expected["lpue"].map({True: "all", False: "surveys"})
+    expected = expected.set_index(["start_year", "lpue", "q"])
+    runs = grid(WITCH, variance=variance)
+    ours = runs.table.rename(columns=lambda c: c.replace(" ", "_").replace("/", "_over_"))
+    ours["B_start"] = [best(run)["B_start"] for run in runs.fits.values()]
+    ours[ours.filter(regex=r"^(RY|RY_se|B\d+|B_start)$").columns] /= 1000
+    assert len(ours) == len(expected) == 24
+    return ours.loc[expected.index, expected.columns], expected
+
+
+def test_every_number_of_the_published_table():
+    assert_allclose(*beside_reference("published"), atol=0.015)
+
+
+def test_the_default_is_the_stated_variance():
+    assert_allclose(*beside_reference("lognormal"), atol=0.002)
+
+
+def simulated(seed, cv=0.3, known=True):
+    rng, years = np.random.default_rng(seed), range(2000, 2025)
+    catch = pd.Series(np.linspace(160, 40, 25), years)
+    biomass = 1500 + (90 - catch).cumsum().shift(fill_value=0)
+    index = (biomass * rng.lognormal(0, np.sqrt(np.log1p(cv**2)), 25)).rename("s")
+    return fl.Stock(catch, index, 0 * index + cv if known else None, name="Simulated")
+
+
+@pytest.mark.parametrize("known", [True, False])
+def test_simulate_and_refit(known):
+    rows = pd.DataFrame(
+        fit(simulated(i, known=known), {"s": 1}).estimates.loc["RY"] for i in range(40)
+    )
+    assert rows["estimate"].mean() == pytest.approx(90, abs=4)
+    assert rows["se"].mean() == pytest.approx(rows["estimate"].std(), rel=0.25)
+
+
+def test_a_prior_runs_from_fixed_to_free():
+    def with_prior(sd):
+        return fit(RECENT, {"spring": 1, "autumn": fl.LogNormal(1, sd)}).estimates.loc["RY"]
+
+    assert_allclose(with_prior(1e-3), fit(RECENT, ONE).estimates.loc["RY"], rtol=1e-3)
+    assert_allclose(with_prior(100), fit(RECENT, {"spring": 1}).estimates.loc["RY"], rtol=1e-3)
+
+
+def test_an_index_left_out_changes_nothing_but_is_still_compared():
+    left, dropped = fit(RECENT, ONE, leave_out="lpue"), fit(RECENT.select(*ONE), ONE)
+    assert_allclose(left.estimates, dropped.estimates, rtol=1e-6)
+    assert left.residuals["lpue"].mean() == pytest.approx(0, abs=1e-9)
+    assert "lpue" not in left.likelihood
+
+
+def test_the_profile_is_near_the_hessian_interval_and_ratios_agree():
+    result = fit(RECENT, ONE)
+    ends = ["lower", "upper"]
+    assert_allclose(
+        result.profile().estimates.loc["RY", ends], result.estimates.loc["RY", ends], 0.01
+    )
+    assert_allclose(result.ratio(2015, 1996), result.estimates.loc["B_end/B_start"])
+    assert best(result)["Fmsy"] == pytest.approx(
+        best(result)["RY"] / result.series["biomass"].mean()
+    )
+    for figure in (result.plot(), result.plot("residuals"), result.profile().plot()):
+        assert figure.axes[0].has_data()
+
+
+def test_without_a_scale_the_checks_say_so():
+    free = fit(RECENT)
+    assert "identifiable" in failed(free) and "profiles closed" in failed(free.profile())
+
+
+def test_a_stock_too_small_for_its_catch_stays_positive_and_is_flagged():
+    catch = pd.concat([RECENT.catch, pd.Series({2016: 90_000.0})])
+    result = fit(fl.Stock(catch, RECENT.indices, RECENT.cv), ONE)
+    assert "start of 2017" in result.checks.loc["biomass positive", "message"]
+    assert (result.series["biomass"] > 0).all()
+
+
+@given(st.floats(-6, 6), st.permutations(range(20)))
+def test_units_and_row_order_change_nothing(power, order):
+    unit = 10**power
+    other = fl.Stock(RECENT.catch.iloc[order] * unit, RECENT.indices.iloc[order] * unit, RECENT.cv)
+    row = fit(other, ONE).estimates.loc["RY"]
+    assert (row["estimate"] / unit, row["cv"]) == pytest.approx((2517, 0.1033), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: fit(RECENT, {"fall": 1}), "no index 'fall'"),
+        (lambda: fit(RECENT, 1), "dict by index"),
+        (lambda: fit(RECENT, {"spring": 0}), "above zero"),
+        (lambda: fit(WITCH.between(2014), ONE), "Start earlier"),
+        (lambda: fit(fl.load("gulf_of_maine_haddock")), "zero in 1990"),
+        (
+            lambda: fit(fl.Stock(RECENT.catch, RECENT.indices, RECENT.cv[1:])),
+            "none above zero in 1996",
+        ),
+        (lambda: grid(fl.load("namibian_hake")), "surveys="),
+    ],
+)
+def test_bad_input(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
+
+
+def test_the_app():
+    assert_every_control_works(assessment(WITCH, fl.load("gulf_of_maine_haddock")))
+
+
+def test_lesson_6():
+    text, table = prose(6), grid(WITCH).estimates
+    periods = table.xs(("all", 1), level=["indices", "q"])
+    for column in ("estimate", "se"):
+        assert "from {:,.0f} t to {:,.0f} t and then {:,.0f} t".format(*periods[column]) in text
+    RY = table["estimate"]
+    assert f"from {RY[2006, 'surveys', 1]:.0f} t to {RY[2006, 'surveys', 4]:.0f} t" in text
+    assert f"is {RY[1996, 'surveys', 1]:,.0f} t" in text
+    published = best(fit(RECENT, ONE, variance="published"))["RY"]
+    assert f"{published:,.0f} t" in text and f"by {1 - published / RY[1996, 'all', 1]:.0%}" in text
+    variances = np.log1p(RECENT.cv**2)
+    assert variances[list(ONE)].mean(axis=None) / variances["lpue"].mean() == pytest.approx(
+        2.5, abs=0.1
+    )
+    assert round(np.log(variances[list(ONE)]).sum().mean() / 2) == -14
+    uncertain = fit(RECENT, dict.fromkeys(ONE, fl.LogNormal(1, 0.5)))
+    assert f"It is {uncertain.estimates.loc['RY', 'se']:.0f} t" in text
