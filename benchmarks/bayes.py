@@ -4,7 +4,6 @@ Both are timed from the data to the draws, on one core, and judged by the same e
 effective sample size. JAGS needs R with rjags (Debian's r-cran-rjags).
 """
 
-import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -12,6 +11,7 @@ from time import perf_counter
 
 import numpy as np
 import pandas as pd
+from common import Row, require_r, show
 
 import fishlib as fl
 from fishlib.inference._mcmc import diagnose
@@ -29,29 +29,21 @@ def jags(stock):
         return seconds, pd.read_csv(draws).to_numpy(), by_coda
 
 
-def report(name, seconds, chains):
-    effective = diagnose(np.log(chains))[0]
-    print(
-        f"  {name:8} {seconds:5.1f} s  {effective:6.0f} effective  {effective / seconds:5.0f} a second",
-        end="",
-    )
-    print(f"  median K {np.median(chains):.0f}")
-    return effective / seconds
-
-
-def main():
-    has_jags = ["Rscript", "-e", "library(rjags)"]
-    if not shutil.which("Rscript") or subprocess.run(has_jags, capture_output=True).returncode:
-        print("Skipped: the Bayesian benchmark needs R with rjags.")
-        return
+def rows():
+    require_r("rjags")
     albacore, bayes = fl.load("south_atlantic_albacore"), fl.spm.bayes
     start = perf_counter()
-    posterior = bayes(albacore, seed=1, **fl.spm.meyer_millar())
-    ours = report("fishlib", perf_counter() - start, posterior.draws["K"].unstack().to_numpy())
-    seconds, chains, by_coda = jags(albacore)
-    theirs = report("JAGS", seconds, chains)
-    print(f"  ratio    {ours / theirs:.1f}  (coda counts {by_coda:.0f} effective draws for JAGS)")
+    ours = bayes(albacore, seed=1, **fl.spm.meyer_millar()).draws["K"].unstack().to_numpy()
+    our_seconds = perf_counter() - start
+    seconds, chains, _ = jags(albacore)
+    yield Row(
+        "1,000 effective draws of albacore's K",
+        "JAGS",
+        1000 * seconds / diagnose(np.log(chains))[0],
+        1000 * our_seconds / diagnose(np.log(ours))[0],
+        f"medians {np.median(chains):.0f} and {np.median(ours):.0f}",
+    )
 
 
 if __name__ == "__main__":
-    main()
+    show(rows)

@@ -11,25 +11,29 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from fishlib._errors import DataError, FitError
-from fishlib.data import Stock, datasets, load, read_stock
+from fishlib.data import AgeStock, Stock, Survey, datasets, load, read_age_stock, read_stock
 from fishlib.inference import InverseGamma, LogNormal
 
 if TYPE_CHECKING:
-    from fishlib import course, index_method, replacement_yield, spm, stochastic_msy
+    from fishlib import course, index_method, replacement_yield, scaa, spm, stochastic_msy
 
 __version__ = "0.1.0"
 __all__ = [
+    "AgeStock",
     "DataError",
     "FitError",
     "InverseGamma",
     "LogNormal",
     "Stock",
+    "Survey",
     "course",
     "datasets",
     "index_method",
     "load",
+    "read_age_stock",
     "read_stock",
     "replacement_yield",
+    "scaa",
     "spm",
     "stochastic_msy",
 ]

@@ -62,3 +62,13 @@ def redfish():
 @pytest.fixture(scope="session")
 def lecture_redfish(redfish):
     return redfish.between(1959, 2013).select(*redfish.indices.columns.drop("3L_SPNH"))
+
+
+@pytest.fixture(scope="session")
+def flounder():
+    return fl.load("winter_flounder")
+
+
+@pytest.fixture(scope="session")
+def flounder_fit(flounder):
+    return fl.scaa.fit(flounder)

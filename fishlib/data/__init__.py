@@ -1,7 +1,9 @@
-"""Stocks, the files they are read from, and those that come with the course."""
+"""Stocks, the files they come from, and the catalogue of bundled ones."""
 
+from fishlib.data._age_stock import AgeStock, Survey
 from fishlib.data._catalogue import datasets, load
+from fishlib.data._read_age_stock import read_age_stock
 from fishlib.data._read_stock import read_stock
 from fishlib.data._stock import Stock
 
-__all__ = ["Stock", "datasets", "load", "read_stock"]
+__all__ = ["AgeStock", "Stock", "Survey", "datasets", "load", "read_age_stock", "read_stock"]

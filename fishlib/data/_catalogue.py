@@ -1,6 +1,7 @@
 """The stocks that come with the course."""
 
 import tomllib
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -9,17 +10,24 @@ import pandas as pd
 from fishlib._errors import DataError
 from fishlib._paths import BUNDLED
 from fishlib._text import quoted
+from fishlib.data._read_age_stock import read_age_stock
 from fishlib.data._read_stock import read_stock
-from fishlib.data._stock import Stock
+
+INDICES, AGES = "catch and indices", "catch-at-age"
+_READERS: dict[str, tuple[Callable[..., Any], str]] = {
+    INDICES: (read_stock, ".csv"),
+    AGES: (read_age_stock, ""),
+}
 
 
+@cache
 def _entries() -> dict[str, dict[str, Any]]:
     return tomllib.loads((BUNDLED / "data" / "stocks.toml").read_text(encoding="utf-8"))
 
 
 @cache
-def load(name: str) -> Stock:
-    """A bundled stock, by a name that `datasets` lists."""
+def load(name: str) -> Any:
+    """A bundled stock, by a name that `datasets` lists. Its type depends on its kind."""
     entries = _entries()
     if name not in entries:
         raise DataError(
@@ -27,7 +35,22 @@ def load(name: str) -> Stock:
             "or open your own file with fl.read_stock(path)."
         )
     entry = entries[name]
-    return read_stock(BUNDLED / "data" / f"{name}.csv", name=entry["title"], unit=entry["unit"])
+    reader, suffix = _READERS[entry.get("kind", INDICES)]
+    path = BUNDLED / "data" / f"{name}{suffix}"
+    return reader(path, name=entry["title"], unit=entry["unit"], **entry.get("read", {}))
+
+
+def bundled(kind: str) -> dict[str, Any]:
+    """The bundled stocks of one kind, by name."""
+    return {k: load(k) for k, entry in _entries().items() if entry.get("kind", INDICES) == kind}
+
+
+def name_of(stock: object) -> str | None:
+    """The name that `load` takes, if `stock` is a bundled one."""
+    title = getattr(stock, "name", None)
+    return next(
+        (k for k, e in _entries().items() if e["title"] == title and load(k) is stock), None
+    )
 
 
 def datasets() -> pd.DataFrame:
@@ -37,8 +60,8 @@ def datasets() -> pd.DataFrame:
         stock = load(name)
         rows[name] = {
             "title": entry["title"],
+            "kind": entry.get("kind", INDICES),
             "years": stock.period,
-            "indices": ", ".join(stock.indices),
             "unit": entry["unit"],
             "source": entry["source"],
         }

@@ -1,13 +1,16 @@
 """Pictures of a stock's data."""
 
 from collections.abc import Sequence
+from functools import partial
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from fishlib.data._age_stock import AgeStock
 from fishlib.data._stock import Stock
 from fishlib.ui import _style as style
-from fishlib.ui._picture import Picture
+from fishlib.ui._picture import Panel, Picture
 
 
 def catches(ax: Axes, catch: pd.Series, unit: str, title: str = "Catch") -> None:
@@ -38,3 +41,29 @@ def overview(stock: Stock) -> Picture:
         indices(axes[1], stock.indices)
 
     return Picture(1, 2, draw, stock.name)
+
+
+def bubbles(ax: Axes, table: pd.DataFrame, title: str, full_size: float) -> None:
+    """A circle for each year and age, with an area to match its value. Negative ones are open."""
+    cells = table.stack().dropna()
+    years, ages = (cells.index.get_level_values(level) for level in (0, 1))
+    sizes = min(90, 3000 / len(table)) * cells.abs() / full_size
+    colours = np.where(cells > 0, style.BLUE, "none")
+    ax.scatter(years, ages, sizes, colours, edgecolors=style.INK, linewidths=0.4)
+    style.label(ax, title, "Year", "Age")
+    ax.set_ylim(ages.min() - 0.6, ages.max() + 0.6)
+
+
+def age_overview(stock: AgeStock) -> Picture:
+    numbers = stock.catch_at_age
+    shares = numbers.div(numbers.sum(axis=1), axis=0)
+    panels: list[Panel] = [
+        partial(catches, catch=stock.catch, unit=stock.unit),
+        partial(indices, table=stock.indices),
+        partial(bubbles, table=shares, title="Shares of the catch in numbers", full_size=0.35),
+    ]
+    name, survey = next(iter(stock.surveys.items()))
+    if survey.at_age is not None and survey.at_age.notna().any(axis=None):
+        seen = survey.at_age.div(survey.at_age.sum(axis=1), axis=0)
+        panels.append(partial(bubbles, table=seen, title=f"Shares in {name}", full_size=0.35))
+    return Picture.of(panels, f"{stock.name}, {stock.period}")

@@ -11,7 +11,7 @@ from fishlib._errors import DataError
 from fishlib._text import quoted, year_list
 from fishlib.data import _numbers
 from fishlib.data._stock import Stock
-from fishlib.data._year_table import read_year_table, split_heading, to_numbers
+from fishlib.data._table import read_table, split_heading, to_numbers
 
 _CATCH_HEADINGS = {"catch", "catches", "landings"}
 _CV_HEADING = re.compile(r"(.+)[_ .-]cv", re.IGNORECASE)
@@ -49,7 +49,7 @@ def read_stock(
     """
     path = Path(path).expanduser()
     try:
-        cells, mark, notes = read_year_table(path, encoding, decimal)
+        cells, mark, notes = read_table(path, encoding, decimal)
         catch, chosen, cv = _roles([c for c in cells if not _is_remarks(cells[c])], indices)
         unused = [column for column in cells if column not in [catch, *chosen, *cv]]
         table = pd.concat([to_numbers(cells[c], mark) for c in [catch, *chosen, *cv]], axis=1)

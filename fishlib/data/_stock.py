@@ -1,7 +1,7 @@
 """A stock's catches and abundance indices."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -115,6 +115,11 @@ class Stock:
         from fishlib.data._plots import overview
 
         return overview(self).figure()
+
+    def _arguments(self) -> dict[str, Any]:
+        tables = {"catch": self._catch, "indices": self._indices}
+        cv = self._cv.dropna(axis=1, how="all")
+        return tables | ({} if cv.empty else {"cv": cv}) | {"name": self.name, "unit": self.unit}
 
     def _with(self, catch: pd.Series, indices: pd.DataFrame, cv: pd.DataFrame) -> "Stock":
         return Stock(catch, indices, cv, name=self.name, unit=self.unit, notes=self.notes)

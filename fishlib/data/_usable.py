@@ -22,6 +22,8 @@ def require(value: object, kind: type[Kind], makers: str) -> Kind:
 
 
 def require_stock(stock: object) -> Stock:
+    if hasattr(stock, "to_stock"):
+        raise TypeError("This method uses no ages. Pass stock.to_stock().")
     return require(stock, Stock, "fl.load, fl.read_stock or fl.Stock")
 
 

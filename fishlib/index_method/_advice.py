@@ -95,7 +95,8 @@ def project(fit: "Fit", years: int, relF: float | str, recent: int, growth: str)
     )
     note = (
         f"At relative F = {number(rate)}, the index changes by {factors[0] - 1:+.1%} a year, from "
-        f"its mean of {number(latest.mean())} in {year_list(latest.index)}."
+        f"its mean of {number(latest.mean())} in {year_list(latest.index)}. The intervals allow "
+        "only for error in the regression line, and not in that mean, so they are too narrow."
     )
     return Projection(
         f"{fit.title}, projected",

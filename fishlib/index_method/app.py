@@ -46,6 +46,8 @@ def assessment(*stocks: Stock, heading: bool = True) -> App:
         _controls.set_range(controls["last"], years[-1], years[:_FEWEST_YEARS][-1], years[-1])
 
     def adjust(controls: Mapping[str, widgets.Widget]) -> None:
+        first, last = controls["first"], controls["last"]
+        last.value = max(last.value, first.value + _FEWEST_YEARS - 1)
         for name in ("harvest", "recent"):
             _controls.reveal(controls[name], controls["picture"].value == "projection")
 

@@ -125,6 +125,8 @@ def fit(
     n_sims
         The number of random series in the randomization test.
     """
+    if positive(target_ratio, "target_ratio") < 1:
+        raise ValueError(f"target_ratio is 1 or more, such as 1.1 for 10%, not {target_ratio!r}.")
     names = list(require_stock(stock).indices)
     if index is None and len(names) > 1:
         raise ValueError(f"The method uses one index. Choose from {quoted(names)} with index=.")
@@ -146,7 +148,7 @@ def fit(
     )
     series.loc[used, "weight"] = regression.weights
     covariance, df = regression.cov_params(), len(x) - 2
-    targets = {"relF_threshold": 0.0, "relF_target": np.log(positive(target_ratio, "target_ratio"))}
+    targets = {"relF_threshold": 0.0, "relF_target": np.log(target_ratio)}
 
     def quantities(line: Array) -> dict[str, Array]:
         a, b = line[..., 0], line[..., 1]
@@ -174,7 +176,9 @@ def fit(
         f"{stock.name}, {series.index[0]}–{series.index[-1]}: index method on {index!r}",
         tuple(notes),
         estimates,
-        checks_table([converged(regression.fit_history["iteration"] < 500), *tests]),
+        checks_table(
+            [converged(regression.fit_history["iteration"] < 500, "Try another index."), *tests]
+        ),
         stock,
         index,
         window,

@@ -53,14 +53,13 @@ def of_many(tables: Mapping[str, pd.DataFrame]) -> list[Check]:
     return merged
 
 
-def converged(succeeded: bool) -> Check:
+def converged(succeeded: bool, remedy: str = "Fix a parameter, or narrow its bounds.") -> Check:
     if succeeded:
         return Check("converged", True, "The optimiser reached a minimum.")
     return Check(
         "converged",
         False,
-        "The optimiser stopped short of a minimum, so do not use these estimates. "
-        "Fix a parameter, or narrow its bounds.",
+        f"The optimiser stopped short of a minimum, so do not use these estimates. {remedy}",
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import linalg, optimize
 
 from fishlib._typing import Array
+from fishlib.inference._compiled import compiled
 
 _HOPELESS = 1e8
 
@@ -38,8 +39,8 @@ class Laplace:
         marginal = density + log_determinant / 2 - length / 2 * np.log(2 * np.pi)
         bands = casadi.densify(casadi.vertcat(*above, *diagonal))
         outer = [marginal, casadi.gradient(marginal, theta), casadi.gradient(marginal, states)]
-        self._inner = _compiled([theta, states], [density, slope, bands])
-        self._outer = _compiled([theta, states], [*outer, casadi.jacobian(slope, theta)])
+        self._inner = compiled([theta, states], [density, slope, bands])
+        self._outer = compiled([theta, states], [*outer, casadi.jacobian(slope, theta)])
         self._size, self._length, self._guess = size, length, guess
         self._recent: Array | None = None
 
@@ -123,24 +124,3 @@ class Laplace:
             else:
                 damping = max(10 * damping, 1.0)
         return None
-
-
-def _compiled(inputs: list[Any], outputs: list[Any]) -> Callable[..., list[Array]]:
-    """A function of flat arrays. It goes through buffers, for CasADi's own conversions are slow."""
-    function = casadi.Function("f", inputs, [casadi.densify(output) for output in outputs])
-    buffer: Any
-    buffer, evaluate = function.buffer()
-    arguments: list[Any] = [np.zeros(item.numel()) for item in inputs]
-    results: list[Any] = [np.zeros(item.numel()) for item in outputs]
-    for i, array in enumerate(arguments):
-        buffer.set_arg(i, memoryview(array))
-    for i, array in enumerate(results):
-        buffer.set_res(i, memoryview(array))
-
-    def call(*values: Array, _alive: object = (function, buffer)) -> list[Array]:
-        for array, value in zip(arguments, values, strict=True):
-            array[:] = value
-        evaluate()
-        return [array.copy() for array in results]
-
-    return call

@@ -33,6 +33,12 @@ def index_fit(ax: Axes, observed: pd.Series, fitted: pd.Series, sd: pd.Series, t
     style.label(ax, title, "Year", "Index, ± 1 SD", from_zero=True)
 
 
+def band_by_year(ax: Axes, table: pd.DataFrame, name: str, y_label: str) -> None:
+    """One column of a series, with its interval."""
+    style.band(ax, table, name, name)
+    style.label(ax, name[0].upper() + name[1:], "Year", y_label, from_zero=True)
+
+
 def residuals_by_year(ax: Axes, residuals: pd.DataFrame) -> None:
     style.reference(ax, 0)
     for position, name in enumerate(residuals):

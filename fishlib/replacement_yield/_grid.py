@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from fishlib._arguments import one_of
@@ -83,6 +84,7 @@ def grid(
         `variance`, `zeros` and `level`, as for `fit`.
     """
     years = require_stock(stock).catch.index.tolist()
+    q, starts = np.ravel(q).tolist(), None if starts is None else np.ravel(starts).tolist()
     starts = sorted(
         {years[0], *years[-20:][:1], *years[-10:][:1]} if starts is None else set(starts)
     )

@@ -157,7 +157,13 @@ def problem_of(
     if unknown := [name for name in [*q, *leave_out] if name not in table]:
         raise ValueError(f"There is no index {quoted(unknown)}. Choose from {quoted(table)}.")
     indices = [
-        _index(stock, table[name], None if name in leave_out else q.get(name), variance)
+        _index(
+            stock,
+            table[name],
+            None if name in leave_out else q.get(name),
+            variance,
+            name in leave_out,
+        )
         for name in table
     ]
     fitted = [index for index in indices if index.name not in leave_out]
@@ -167,8 +173,8 @@ def problem_of(
     needed = 3 + sum((index.q is None) + (index.sd is None) for index in fitted)
     if count < needed or table[[index.name for index in fitted]].notna().any(axis=1).sum() < 3:
         raise DataError(
-            f"{stock.name}: {stock.period} holds {count} index values, and this fit needs {needed}, "
-            "in three years or more. Start earlier, or add an index."
+            f"{stock.name}: {stock.period} is too short. This fit needs three years or more, "
+            f"with {needed} index values in all. Start earlier, or add an index."
         )
     catch = stock.catch.to_numpy()
     if not catch.any():
@@ -177,7 +183,9 @@ def problem_of(
     return Problem(stock, catch, float(catch.mean()), fitted, left_out, notes)
 
 
-def _index(stock: Stock, values: pd.Series, q: float | LogNormal | None, variance: str) -> Index:
+def _index(
+    stock: Stock, values: pd.Series, q: float | LogNormal | None, variance: str, left_out: bool
+) -> Index:
     name, at = str(values.name), np.flatnonzero(values.notna())
     cv = stock.cv[name].iloc[at]
     if cv.notna().any() and not (cv > 0).all():
@@ -187,10 +195,10 @@ def _index(stock: Stock, values: pd.Series, q: float | LogNormal | None, varianc
         )
     if cv.isna().all() and variance == "published":
         raise DataError(f"{stock.name}: variance='published' needs CVs, and {name!r} has none.")
-    if cv.isna().all() and len(at) < _FEWEST_FOR_SD:
+    if cv.isna().all() and len(at) < _FEWEST_FOR_SD and not left_out:
         raise DataError(
             f"{stock.name}: index {name!r} has no CVs, and {len(at)} values are too few to "
-            f"estimate its SD from. Give CVs, or at least {_FEWEST_FOR_SD} values."
+            f"estimate its SD from. Give CVs or {_FEWEST_FOR_SD} values, or name it in leave_out."
         )
     sd = (
         model.log_sd(cv.to_numpy(), published=variance == "published") if cv.notna().any() else None

@@ -29,7 +29,8 @@ def assessment(*stocks: Stock, heading: bool = True) -> App:
         "q": _controls.slider("Survey catchability q", 1.0, 0.25, 5.0, 0.25),
         "used": _controls.choice("Indices", {"All": ()}),
         "variance": _controls.choice(
-            "Variance of a log index", {"log(1 + CV²)": "lognormal", "1 + CV²": "published"}
+            "Variance of a log index",
+            {"As the paper states": "lognormal", "As in its table": "published"},
         ),
     }
 
@@ -40,7 +41,10 @@ def assessment(*stocks: Stock, heading: bool = True) -> App:
         choices |= {"Surveys only": tuple(surveys)} if 1 < len(surveys) < len(names) else {}
         choices |= {f"Only {name}": (name,) for name in names if len(names) > 1}
         _controls.set_options(controls["used"], choices)
-        _controls.reveal(controls["q"], bool(surveys))
+
+    def adjust(controls: Mapping[str, widgets.Widget]) -> None:
+        surveys = default_surveys(controls["stock"].value)
+        _controls.reveal(controls["q"], any(name in surveys for name in controls["used"].value))
 
     return App(
         controls,
@@ -49,6 +53,7 @@ def assessment(*stocks: Stock, heading: bool = True) -> App:
         sentence="Estimate the catch that would have held a stock steady, and see how it depends on "
         "the period, on catchability and on the indices used.",
         height=4.9,
+        adjust=adjust,
         on_stock=fit_to,
     )
 

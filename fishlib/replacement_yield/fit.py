@@ -182,9 +182,9 @@ def fit(
     positive = _checks.stays_positive(problem, theta)
     priors = {f"q[{index.name}]": index.q for index in problem.fitted}
     checks = [
-        common.converged(is_minimum or not positive.passed),
-        positive,
         _checks.identifiable(estimates),
+        positive,
+        common.converged(is_minimum or not positive.passed, "See the other checks, and fix a q."),
         *_checks.scatter(problem, standardised),
         *common.priors_agree(priors, estimates),
         *common.residual_checks(standardised),

@@ -48,9 +48,7 @@ def across_grid(ax: Axes, table: pd.DataFrame, unit: str, chosen: pd.Series | No
     if chosen is not None:
         ax.axhline(chosen["estimate"], color=style.BLUE, linewidth=1.5, label="This fit")
     listed = ", ".join(f"{q:g}" for q in qs)
-    style.label(
-        ax, "RY across the grid", f"First year (in each, q = {listed})", style.with_unit("RY", unit)
-    )
+    style.label(ax, "RY across the grid", f"First year (q = {listed})", style.with_unit("RY", unit))
     ax.set_xticks(range(len(starts)), map(str, starts))
     style.legend(ax, "lower left")
 

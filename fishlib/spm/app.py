@@ -7,7 +7,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from fishlib import spm
-from fishlib.data import Stock, datasets, load
+from fishlib.data import Stock
+from fishlib.data._catalogue import INDICES, bundled
 from fishlib.data._plots import overview
 from fishlib.spm import _options, _pictures, _views
 from fishlib.ui import _code, _controls
@@ -44,7 +45,7 @@ _SLOW = {
 
 def assessment(*stocks: Stock) -> App:
     """An app that fits production models to `stocks`; by default, to the bundled ones."""
-    stocks = stocks or tuple(load(name) for name in datasets().index)
+    stocks = stocks or tuple(bundled(INDICES).values())
     controls = {
         "stock": _controls.data_menu(stocks),
         "picture": _controls.choice("Picture", _PICTURES),

@@ -9,6 +9,7 @@ import ipywidgets as widgets
 import pandas as pd
 
 from fishlib import _html
+from fishlib._arguments import one_of
 from fishlib._errors import FitError
 from fishlib._text import number
 from fishlib.inference import Result
@@ -61,6 +62,8 @@ class App(widgets.VBox):
         Called with the controls and the value of the one named "stock", whenever that changes.
     slow
         From the controls' values, the words to show while a slow frame is made; "" if it is quick.
+    opening
+        Values to open on, in place of the controls' own.
     """
 
     def __init__(
@@ -74,6 +77,7 @@ class App(widgets.VBox):
         adjust: Callable[[Mapping[str, widgets.Widget]], None] = lambda controls: None,
         on_stock: Callable[[Mapping[str, widgets.Widget], Any], None] = lambda *_: None,
         slow: Callable[[dict[str, Any]], str] = lambda values: "",
+        opening: Mapping[str, Any] | None = None,
     ) -> None:
         self.controls = dict(controls)
         self._compute, self._slow = compute, slow
@@ -82,6 +86,10 @@ class App(widgets.VBox):
         self._busy = False
         self._canvas = Canvas(height)
         self._adjust()
+        for name, value in (opening or {}).items():
+            one_of(name, "A control", self.controls)
+            self.controls[name].value = value
+            self._adjust()
         self._opening = self._values()
 
         self._numbers, self._files, self._code = widgets.HTML(), widgets.HTML(), widgets.HTML()

@@ -2,8 +2,12 @@
 
 import pprint
 from functools import lru_cache
+from typing import Any
 
-from fishlib.data import Stock, datasets, load
+import pandas as pd
+
+from fishlib.data import Stock
+from fishlib.data._catalogue import name_of
 
 
 def call(function: str, *arguments: str, **options: object) -> str:
@@ -34,22 +38,21 @@ def zeros_option(stock: Stock) -> dict[str, str]:
 
 
 @lru_cache(maxsize=16)
-def source(stock: Stock) -> str:
+def source(stock: Any) -> str:
     """Source that makes `stock`: by name if it is a bundled one, or else from its numbers."""
-    table, catalogue = stock.to_frame(), datasets()
-    for name in catalogue.index[catalogue["title"] == stock.name]:
-        if load(name).to_frame().equals(table):
-            return f"stock = fl.load({name!r})"
+    if name := name_of(stock):
+        return f"stock = fl.load({name!r})"
+    return f"import pandas as pd\nfrom numpy import nan\n\nstock = {_literal(stock)}"
 
-    def literal(value: object) -> str:
-        return pprint.pformat(value, compact=True, sort_dicts=False, width=90)
 
-    lines = ["import pandas as pd", "from numpy import nan", ""]
-    lines.append(f"years = range({table.index[0]}, {table.index[-1] + 1})")
-    lines.append(f"catch = pd.Series({literal(stock.catch.tolist())}, years)")
-    for name, frame in (("indices", stock.indices), ("cv", stock.cv.dropna(axis=1, how="all"))):
-        lines.append(f"{name} = pd.DataFrame({literal(frame.to_dict('list'))}, years)")
-    lines.append(
-        "stock = " + call("fl.Stock", "catch", "indices", "cv", name=stock.name, unit=stock.unit)
-    )
-    return "\n".join(lines)
+def _literal(value: Any) -> str:
+    if isinstance(value, pd.Series | pd.DataFrame):
+        columns = [value.columns.tolist()] if isinstance(value, pd.DataFrame) else []
+        parts = [value.to_numpy().tolist(), value.index.tolist(), *columns]
+        return call(f"pd.{type(value).__name__}", *(pprint.pformat(p, compact=True) for p in parts))
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key!r}: {_literal(item)}" for key, item in value.items()) + "}"
+    if hasattr(value, "_arguments"):
+        lines = [f"    {name}={_literal(item)},\n" for name, item in value._arguments().items()]
+        return f"fl.{type(value).__name__}(\n{''.join(lines)})"
+    return repr(value)

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import cast
+from typing import TypeVar, cast
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,6 +12,7 @@ from fishlib._text import quoted
 from fishlib.ui import _style as style
 
 Panel = Callable[[Axes], None]
+Chosen = TypeVar("Chosen")
 
 
 class _ShownOnce(Figure):
@@ -89,7 +90,7 @@ class Picture:
         return figure
 
 
-def choose(kinds: Mapping[str, Callable[[], Picture]], kind: str) -> Picture:
+def choose(kinds: Mapping[str, Callable[[], Chosen]], kind: str) -> Chosen:
     """The picture named `kind`."""
     if kind not in kinds:
         raise ValueError(f"There is no plot {kind!r}. Choose from {quoted(kinds)}.")

@@ -62,8 +62,15 @@ def label(ax: Axes, title: str, x: str, y: str, *, from_zero: bool = False, log:
             small = axis is ax.xaxis and max(map(abs, ax.get_xlim())) < 0.01  # long tick labels
             axis.set_major_locator(MaxNLocator(3 if small else 5, steps=[1, 2, 5, 10]))
             axis.set_major_formatter(TICK_FORMAT)
+    for axis, name in ((ax.xaxis, x), (ax.yaxis, y)):
+        if name == "Age":
+            axis.set_major_locator(MaxNLocator(9, steps=[1, 2, 5, 10], integer=True))
     if x == "Year":
-        ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True))
+        ax.xaxis.set_major_locator(
+            MaxNLocator(
+                7 if ax.bbox.width > 2.4 * ax.figure.dpi else 4, steps=[1, 2, 5, 10], integer=True
+            )
+        )
         ax.xaxis.set_major_formatter("{x:.0f}")
     if from_zero:
         ax.set_ylim(bottom=0)

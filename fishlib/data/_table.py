@@ -1,17 +1,41 @@
-"""From a file to a table of numbers with a row a year."""
+"""From a file to a table with a row for each year, age or survey."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from fishlib._errors import DataError
 from fishlib.data import _numbers
+from fishlib.data._by_age import age_of
 from fishlib.data._cells import Row, Sheet, read_sheet
 
-_YEAR_HEADINGS = {"year", "years", "yr"}
 _YEAR = re.compile(r"([1-9]\d{0,3})(?:[.,]0*)?")
 _UNIT = re.compile(r"(.+?)\s*[(\[](.*)[)\]]")
+
+
+class Key(NamedTuple):
+    """The column that names the rows. `label` reads one of its cells, or gives None."""
+
+    name: str
+    headings: tuple[str, ...]
+    label: Callable[[str], object]
+    example: str
+
+    def column(self, cells: list[str]) -> int | None:
+        return next((i for i, c in enumerate(cells) if split_heading(c)[0] in self.headings), None)
+
+
+def _year_of(cell: str) -> int | None:
+    match = _YEAR.fullmatch(cell)
+    return int(match[1]) if match else None
+
+
+YEAR = Key("year", ("year", "years", "yr"), _year_of, "1990")
+AGE = Key("age", ("age", "ages"), age_of, "3 or 8+")
+SURVEY = Key("survey", ("survey", "name", "index"), lambda cell: cell or None, "spring")
 
 
 def split_heading(heading: str) -> tuple[str, str]:
@@ -20,23 +44,28 @@ def split_heading(heading: str) -> tuple[str, str]:
     return (match[1].casefold(), match[2]) if match else (heading.casefold(), "")
 
 
-def read_year_table(
-    path: Path, encoding: str | None, decimal: str | None
+def read_table(
+    path: Path, encoding: str | None, decimal: str | None, keys: tuple[Key, ...] = (YEAR,)
 ) -> tuple[pd.DataFrame, str, list[str]]:
-    """The cells as text, indexed by year; the decimal mark; and a note for each line left out."""
+    """The cells as text, indexed by one of `keys`; the decimal mark; and notes on lines left out."""
     if decimal not in (None, ".", ","):
         raise DataError(f"decimal must be '.' or ',', not {decimal!r}.")
-    sheet = read_sheet(path, _is_header, encoding)
+
+    def is_header(cells: list[str]) -> bool:
+        keyed = any(key.column(cells) is not None for key in keys)
+        return keyed and sum(map(bool, cells)) > 1 and not cells[0].startswith("#")
+
+    sheet = read_sheet(path, is_header, encoding)
     if sheet is None:
-        raise DataError("No header was found. Name the columns, as in: year,catch,survey")
+        raise DataError(f"No header was found. Name the columns, and call one {keys[0].name!r}.")
     headings = sheet.header.cells
-    year_column = next(i for i, cell in enumerate(headings) if _is_year_heading(cell))
-    body, remarks = _separate_remarks(sheet, year_column)
+    key, column = next((k, at) for k in keys if (at := k.column(headings)) is not None)
+    body, remarks = _separate_remarks(sheet, key, column)
     if not body:
         raise DataError(f"There are no rows of data under the header on line {sheet.header.line}.")
-    years = [_year(row, year_column) for row in body]
-    table = pd.DataFrame([_fit_to_header(row, sheet) for row in body], index=years, dtype=object)
-    table = table.drop(columns=[year_column, *_unnamed_columns(table, headings)])
+    labels = pd.Index([_label(row, key, column) for row in body], name=key.name)
+    table = pd.DataFrame([_fit_to_header(row, sheet) for row in body], labels, dtype=object)
+    table = table.drop(columns=[column, *_unnamed_columns(table, headings)])
     table.columns = [headings[i] for i in table.columns]
     notes = [
         f"Line {row.line} of {path.name} was not read as data: {' '.join(row.cells).strip()[:60]}"
@@ -47,7 +76,7 @@ def read_year_table(
 
 
 def to_numbers(column: pd.Series, decimal: str) -> pd.Series:
-    """A column of `read_year_table` as numbers."""
+    """A column of `read_table` as numbers."""
     values = [_numbers.parse(cell, decimal) for cell in column]
     for (year, cell), value in zip(column.items(), values, strict=True):
         if value is None:
@@ -58,42 +87,29 @@ def to_numbers(column: pd.Series, decimal: str) -> pd.Series:
     return pd.Series(values, index=column.index, name=column.name, dtype=float)
 
 
-def _is_year_heading(cell: str) -> bool:
-    return split_heading(cell)[0] in _YEAR_HEADINGS
-
-
-def _is_header(cells: list[str]) -> bool:
-    return (
-        any(map(_is_year_heading, cells))
-        and sum(map(bool, cells)) > 1
-        and not cells[0].startswith("#")
-    )
-
-
-def _separate_remarks(sheet: Sheet, year_column: int) -> tuple[list[Row], list[Row]]:
+def _separate_remarks(sheet: Sheet, key: Key, column: int) -> tuple[list[Row], list[Row]]:
     """Set aside comments, totals, repeated headers and lines of words."""
     body: list[Row] = []
     remarks: list[Row] = []
     for row in sheet.rows:
         first = next(filter(None, row.cells)).casefold()
-        has_year = _YEAR.fullmatch("".join(row.cells[year_column : year_column + 1]))
+        labelled = key.label("".join(row.cells[column : column + 1])) is not None
         is_remark = first.startswith("#") or (
-            not has_year
+            not labelled
             and (first.startswith(("total", "sum")) or not any(map(_numbers.is_number, row.cells)))
         )
         (remarks if is_remark else body).append(row)
     return body, remarks
 
 
-def _year(row: Row, column: int) -> int:
+def _label(row: Row, key: Key, column: int) -> object:
     cell = "".join(row.cells[column : column + 1])
-    match = _YEAR.fullmatch(cell)
-    if not match:
+    if (label := key.label(cell)) is None:
         raise DataError(
-            f"Line {row.line} has {cell[:40]!r} where the year should be. "
-            "Write a year such as 1990, or start the line with # if it is a remark."
+            f"Line {row.line} has {cell[:40]!r} where the {key.name} should be. "
+            f"Write one such as {key.example}, or start the line with # if it is a remark."
         )
-    return int(match[1])
+    return label
 
 
 def _fit_to_header(row: Row, sheet: Sheet) -> list[str]:

@@ -1,0 +1,20 @@
+"""Statistical catch-at-age assessment (Rademeyer & Butterworth)."""
+
+from fishlib.scaa import model
+from fishlib.scaa._cases import Cases, cases
+from fishlib.scaa._explore import Profile, Sweep
+from fishlib.scaa._weighting import Comparison, compare_weightings, reweight
+from fishlib.scaa.fit import Fit, fit
+
+__all__ = [
+    "Cases",
+    "Comparison",
+    "Fit",
+    "Profile",
+    "Sweep",
+    "cases",
+    "compare_weightings",
+    "fit",
+    "model",
+    "reweight",
+]

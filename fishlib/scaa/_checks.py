@@ -1,0 +1,135 @@
+"""Checks on a catch-at-age fit."""
+
+import numpy as np
+import pandas as pd
+
+from fishlib._text import number, quoted, year_list
+from fishlib.inference import _checks as common
+from fishlib.inference._checks import Check
+from fishlib.inference._newton import Minimum, positive_inverse
+from fishlib.scaa._problem import Problem
+from fishlib.scaa._tables import Tables
+from fishlib.scaa.model import HIGHEST_F
+
+_RIVAL = 3.0  # another optimum counts if its negative log likelihood is within this of the best
+
+
+def of_fit(
+    tables: Tables, best: Minimum, estimates: pd.DataFrame, optima: pd.DataFrame
+) -> list[Check]:
+    problem = tables.problem
+    sigmas = estimates.loc[[f"sigma[{name}]" for name in problem.graph.indices], "estimate"]
+    standardised = np.log(problem.graph.indices / tables.fitted()) / sigmas.to_numpy()
+    return [
+        converged(best),
+        _hessian(problem, best),
+        common.within_bounds(_resting(problem, best)),
+        _floor(problem, sigmas),
+        _catches_taken(tables),
+        _one_optimum(optima),
+        _identifiable(problem, estimates),
+        *common.residual_checks(standardised),
+    ]
+
+
+def converged(best: Minimum) -> Check:
+    gradient = best.gradient * best.moving
+    if gradient @ positive_inverse(best.hessian, best.moving) @ gradient < 1e-5:
+        return Check("converged", True, f"The largest gradient is {np.abs(gradient).max():.0e}.")
+    return Check(
+        "converged",
+        False,
+        f"The largest gradient is {np.abs(gradient).max():.2g}, so this is no minimum. Do not use "
+        "it. Try jitter=10, or a simpler selectivity.",
+    )
+
+
+def _hessian(problem: Problem, best: Minimum) -> Check:
+    sizes, directions = np.linalg.eigh(best.hessian[np.ix_(best.moving, best.moving)])
+    if sizes[0] > 1e-4:
+        return Check(
+            "Hessian", True, "It is positive definite: the likelihood curves up every way."
+        )
+    worst = np.flatnonzero(best.moving)[np.abs(directions[:, 0]).argmax()]
+    block = next(name for name, at in problem.graph.parameters.at.items() if worst < at.stop)
+    return Check(
+        "Hessian",
+        False,
+        f"The likelihood is flat, or curves down, mainly in {block}. The data do not determine it, "
+        "and the intervals may not hold. Fix it, pool ages, or make selectivity flat sooner.",
+    )
+
+
+def _resting(problem: Problem, best: Minimum) -> dict[str, float]:
+    """An unfished start, and ages as good as the sample size says, are answers and not faults."""
+    layout, resting = problem.graph.parameters, {}
+    for name, at in layout.at.items():
+        low, high = best.theta[at] <= problem.lower[at], best.theta[at] >= problem.upper[at]
+        on = (low & (name != "phi") | high & (name != "theta")) & (low != high)
+        if on.any():
+            value = best.theta[at][on][0]
+            resting[name] = float(value if name in ("phi", "rho") else np.exp(value))
+    return resting
+
+
+def _floor(problem: Problem, sigmas: pd.Series) -> Check:
+    floor = problem.settings.sigma_floor
+    if (sigmas > floor).all():
+        return Check(
+            "sigma above floor", True, f"Every survey's SD is above the floor of {floor:g}."
+        )
+    return Check(
+        "sigma above floor",
+        False,
+        f"{quoted(sigmas.index[sigmas <= floor])} rests on the floor of {floor:g}. The model is "
+        "bending its recruitments to follow that survey, and the floor decides how far. Refit with "
+        "a sigma_floor that you believe of the survey, and compare.",
+    )
+
+
+def _catches_taken(tables: Tables) -> Check:
+    taken = tables.values["catch"][:, 0] * tables.tonnes
+    short = tables.years[taken < 0.999 * tables.stock.catch]
+    if short.empty:
+        return Check("catches taken", True, "The stock supplies every catch.")
+    return Check(
+        "catches taken",
+        False,
+        f"The stock cannot supply the whole catch in {year_list(short)}. Check those catches and "
+        "their weights. If F is truly very high, use equation='baranov'.",
+    )
+
+
+def _one_optimum(optima: pd.DataFrame) -> Check:
+    name, total = "one optimum", int(optima["starts"].sum())
+    others = optima.iloc[1:]
+    if others.empty:
+        only = "There was one start, so others may exist." if total == 1 else ""
+        return Check(name, True, only or f"All {total} starts that converged reached this fit.")
+    rise, SSB = others["nll"].iloc[0] - optima["nll"].iloc[0], others["SSB_end"].iloc[0]
+    finding = (
+        f"There {'are two optima' if len(others) == 1 else f'are {len(optima)} optima'}. The next "
+        f"ends with an SSB of {number(SSB, 3)}, and is worse by {rise:.2f} in log likelihood."
+    )
+    if rise > _RIVAL:
+        return Check(name, True, f"{finding} That is clearly worse.")
+    return Check(
+        name, False, f"{finding} The data hardly choose, and no interval shows it. Report both."
+    )
+
+
+def _identifiable(problem: Problem, estimates: pd.DataFrame) -> Check:
+    name, cv = "identifiable", estimates["se"] / estimates["estimate"]
+    if not 0 < estimates.loc["Fmsy", "estimate"] < HIGHEST_F[problem.settings.equation]:
+        return Check(
+            name,
+            False,
+            "Yield has no peak within the range of F, so MSY and status mean little. Fish are "
+            "caught late, or steepness is high. Use a per-recruit reference point such as F40%.",
+        )
+    widest = cv[["SSB_end", "K"]].fillna(np.inf).idxmax()
+    finding = f"The CV of {widest} is {number(cv[widest], 2)}"
+    if cv[widest] <= 0.5:
+        return Check(name, True, f"{finding}.")
+    advice = "Look at its profile, and rely on trends more than on levels."
+    return Check(name, False, f"{finding}, above 0.5: the data say little about its size. {advice}")

@@ -1,0 +1,154 @@
+"""The catch-at-age app."""
+
+from collections.abc import Mapping
+from functools import lru_cache, partial
+from typing import Any
+
+import ipywidgets as widgets
+import pandas as pd
+from matplotlib.axes import Axes
+
+from fishlib import scaa
+from fishlib.data import AgeStock, load
+from fishlib.inference import _plots as common
+from fishlib.scaa import _pictures, plots
+from fishlib.scaa._explore import grouped
+from fishlib.ui import _code, _controls
+from fishlib.ui import _style as style
+from fishlib.ui._app import App, Headline, View, headline
+from fishlib.ui._picture import Panel, Picture
+
+__all__ = ["assessment"]
+
+_PICTURES = {
+    "Against the base case": "against",
+    "Stock and selectivity": "overview",
+    "Survey indices": "indices",
+    "Mean proportions at age": "compositions",
+    "Residuals at age": "bubbles",
+}
+# Every refit starts from the fits at these two weights, never from the frame before. So what is
+# shown cannot depend on the path of a slider, and both optima are tried.
+_ANCHORS = (0.15, 1.0)
+
+
+def assessment(*stocks: AgeStock, heading: bool = True, **opening: Any) -> App:
+    """An app that refits `stocks`, by default winter flounder. `opening` sets its controls by name."""
+    stocks = stocks or (load("winter_flounder"),)
+    controls = {
+        "stock": _controls.data_menu(stocks),
+        "picture": _controls.choice("Picture", _PICTURES),
+        "survey_weight": _controls.slider("Weight on survey ages", 0.1, 0.02, 0.8, 0.01),
+        "fishery_weight": _controls.slider("Weight on fishery ages", 0.1, 0.02, 0.8, 0.01),
+        "M": _controls.slider("Mean natural mortality M (per year)", 0.2, 0.05, 0.8, 0.01),
+        "surveys": _controls.choice("Survey selectivity", {"": ""}),
+        "domed": _controls.tick_box("Let fishery selectivity dome"),
+    }
+
+    def fit_to(controls: Mapping[str, widgets.Widget], stock: AgeStock) -> None:
+        flat = {f"Flat from age {age}": int(age) for age in stock.ages[2:-1]}
+        _controls.set_options(controls["surveys"], {"Free to dome": "domed"} | flat)
+        M = _mean_M(stock)
+        _controls.set_range(controls["M"], M, min(0.05, M), max(0.8, 2 * M))
+
+    built: set[tuple[object, ...]] = set()
+
+    def slow(values: dict[str, Any]) -> str:
+        form = values["stock"], values["surveys"], values["domed"]
+        message = "" if form in built else "Building the model."
+        built.add(form)
+        return message
+
+    return App(
+        controls,
+        _view,
+        title="Catch-at-age" if heading else "",
+        sentence="Refit an age-structured assessment, and see how the stock depends on natural "
+        "mortality, on selectivity, and on the weight given to the age samples.",
+        height=4.9,
+        on_stock=fit_to,
+        slow=slow,
+        opening=opening,
+    )
+
+
+def _mean_M(stock: AgeStock) -> float:
+    return max(0.01, round(float(stock._biology["M"].mean(axis=None)), 2))
+
+
+@lru_cache(maxsize=12)
+def _fitted(stock: AgeStock, **options: Any) -> scaa.Fit:
+    return scaa.fit(stock, **options)
+
+
+def _view(
+    stock: AgeStock, picture: str, M: float, surveys: int | str, domed: bool, **weights: Any
+) -> View:
+    form: dict[str, Any] = {"survey_flat_from": surveys, **_code.zeros_option(stock.to_stock())}
+    base = _fitted(stock, **_code.zeros_option(stock.to_stock()))
+    form |= {"fishery_flat_from": "domed"} if domed else {}
+    starts = [_fitted(stock, survey_weight=weight, **form) for weight in _ANCHORS]
+    factor = round(M / _mean_M(stock), 6)
+    fit = scaa.fit(stock, start=starts, M=factor * stock.biology["M"], **weights, **form)
+    lines = [
+        _code.source(stock),
+        f"form = {form!r}",
+        f"starts = [fl.scaa.fit(stock, survey_weight=w, **form) for w in {_ANCHORS}]",
+        f"M = {factor} * stock.biology['M']",
+        "result = "
+        + _code.call("fl.scaa.fit", "stock", "start=starts", "M=M", "**form", **weights),
+        "print(result)",
+        f"result.plot({'indices' if picture == 'against' else picture!r})",
+    ]
+    table, last, unit = (
+        fit.estimates,
+        stock.catch.index[-1],
+        f" ({stock.unit})" if stock.unit else "",
+    )
+    cards = [
+        headline(f"SSB in {last}{unit}", table.loc["SSB_end"]),
+        headline(f"Unfished K{unit}", table.loc["K"]),
+        headline(f"MSY{unit}", table.loc["MSY"]),
+        headline(f"B/Bmsy in {last}", table.loc["B/Bmsy"]),
+        Headline("−log likelihood", f"{fit.likelihood['total']:.1f}", "compare at equal weights"),
+    ]
+    panels = _against(fit, base) if picture == "against" else _pictures.panels(fit, picture)
+    key = "Filled circles: more fish than the model expects. Open: fewer."
+    return View(
+        fit,
+        cards,
+        Picture.of(panels, fit.title),
+        _code.script(*lines),
+        lambda: {
+            "series": fit.series,
+            "numbers": fit.numbers,
+            "likelihood": fit.likelihood.to_frame(),
+        },
+        fit.checks.loc["one optimum", "message"] if len(fit.optima) > 1 else key,
+    )
+
+
+def _unweighted(fit: scaa.Fit) -> pd.Series:
+    """The groups of the likelihood, all at the base case's weights, so that they can be compared."""
+    groups = grouped(fit.likelihood).iloc[:4]
+    groups["fishery ages"] *= 0.1 / fit.settings["fishery_weight"]
+    groups["survey ages"] *= 0.1 / fit.settings["survey_weight"]
+    return groups
+
+
+def _against(fit: scaa.Fit, base: scaa.Fit) -> list[Panel]:
+    def changes(ax: Axes) -> None:
+        change = (_unweighted(fit) - _unweighted(base)).round(2)
+        ax.vlines(range(len(change)), 0, change, style.BLUE, linewidth=28)
+        style.reference(ax, 0)
+        style.label(ax, "Misfit, less the base case's", "", "−log L at weights of 0.1")
+        ax.set_xticks(range(len(change)), [name.replace(" ", "\n") for name in change.index])
+        ax.set(xlim=(-0.6, 3.6), ylim=(min(-5, 1.1 * change.min()), max(5, 1.1 * change.max())))
+
+    lines = {"Base case": base.series["SSB"]}
+    return [
+        partial(plots.spawning_biomass, series=fit.series, unit=fit.stock.unit, lines=lines),
+        changes,
+        partial(common.residuals_by_year, residuals=fit.residuals),
+        _pictures.panels(fit, "bubbles")[0],
+    ]

@@ -1,0 +1,102 @@
+"""Panels for catch-at-age assessments."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+
+from fishlib.ui import _style as style
+
+__all__ = [
+    "by_component",
+    "mean_composition",
+    "selectivity",
+    "spawning_biomass",
+    "swept",
+    "trajectories",
+]
+
+
+def spawning_biomass(
+    ax: Axes, series: pd.DataFrame, unit: str, lines: Mapping[str, pd.Series]
+) -> None:
+    """SSB with its interval, and other `lines` by year to compare it with."""
+    style.band(ax, series, "SSB", "SSB")
+    for (name, line), colour in zip(
+        lines.items(), [style.INK, style.ORANGE, style.RED], strict=False
+    ):
+        ax.plot(line, color=colour, linestyle="--", linewidth=1.2, label=name)
+    style.label(ax, "Spawning biomass", "Year", style.with_unit("SSB", unit), from_zero=True)
+    style.legend(ax, "lower right", columns=2)
+
+
+def selectivity(ax: Axes, table: pd.DataFrame) -> None:
+    for position, name in enumerate(table):
+        ax.plot(table[name], linewidth=1.2, label=name, **style.series(position))
+    style.label(ax, "Selectivity", "Age", "Share of the greatest")
+    ax.set_ylim(0, 1.55)
+    style.legend(ax, "upper center", columns=3 if table.shape[1] > 6 else 2)
+
+
+def mean_composition(ax: Axes, table: pd.DataFrame, title: str) -> None:
+    """`table` comes from a fit's `composition`."""
+    observed = table["observed"].mean()
+    ax.vlines(
+        observed.index,
+        0,
+        observed,
+        style.GREY,
+        linewidth=min(12, 90 / len(observed)),
+        label="Observed",
+    )
+    ax.plot(table["expected"].mean(), "o-", color=style.BLUE, markersize=4, label="Model")
+    style.label(ax, title, "Age", "Mean proportion", from_zero=True)
+    style.legend(ax, "upper right")
+
+
+def trajectories(ax: Axes, table: pd.DataFrame, title: str, y_label: str) -> None:
+    """A line for each column."""
+    for position, name in enumerate(table):
+        ax.plot(table[name], linewidth=1.3, label=str(name), markevery=4, **style.series(position))
+    style.label(ax, title, "Year", y_label)
+    ax.set_ylim(0, 1.4 * table.max(axis=None))
+    style.legend(ax, "upper center", columns=2)
+
+
+def swept(ax: Axes, SSB: pd.Series, unit: str) -> None:
+    """`SSB` is the last SSB of a sweep, by direction and weight."""
+    ax.plot(SSB["up"], ">-", color=style.BLUE, markersize=4, linewidth=1, label="Weight rising")
+    ax.plot(SSB["down"], "<--", color=style.RED, markersize=3, linewidth=1, label="Weight falling")
+    x = str(SSB.index.names[1]).replace("_", " ").capitalize()
+    style.label(ax, "The last SSB", x, style.with_unit("SSB", unit), from_zero=True)
+    style.legend(ax, "lower left")
+
+
+def _fan(ax: Axes, paths: pd.DataFrame, unit: str) -> None:
+    shown = paths.iloc[np.unique(np.linspace(0, len(paths) - 1, 12).round().astype(int))]
+    for i, (weight, path) in enumerate(shown.iterrows()):
+        label = f"Weight {weight:g}" if i in (0, len(shown) - 1) else None
+        ax.plot(path, color=colormaps["viridis"](0.9 * i / len(shown)), linewidth=1.2, label=label)
+    style.label(ax, "SSB as the weight rises", "Year", style.with_unit("SSB", unit), from_zero=True)
+    style.legend(ax)
+
+
+def by_component(ax: Axes, rises: pd.DataFrame) -> None:
+    """A profile's estimates."""
+    for position, name in enumerate(rises):
+        look = (
+            {"color": style.BLUE, "lw": 2.5}
+            if name == "total"
+            else style.series(position) | {"lw": 1}
+        )
+        ax.plot(rises[name], label=name, **look)
+    style.label(
+        ax,
+        "Who wants what",
+        str(rises.index.name).replace("SSB_end", "SSB in the last year"),
+        "Rise in negative log likelihood",
+    )
+    ax.set_ylim(0, min(80, 1.3 * rises.max(axis=None) + 0.1))
+    style.legend(ax, "upper right", columns=2)
