@@ -11,11 +11,33 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from fishlib._errors import DataError, FitError
-from fishlib.data import AgeStock, Stock, Survey, datasets, load, read_age_stock, read_stock
-from fishlib.inference import InverseGamma, LogNormal
+from fishlib.data import (
+    AgeStock,
+    Schedule,
+    Stock,
+    StockRecruits,
+    Survey,
+    datasets,
+    load,
+    read_age_stock,
+    read_recruitment,
+    read_schedule,
+    read_stock,
+)
+from fishlib.inference import InverseGamma, LogNormal, Normal
 
 if TYPE_CHECKING:
-    from fishlib import course, index_method, replacement_yield, scaa, spm, stochastic_msy
+    from fishlib import (
+        course,
+        index_method,
+        per_recruit,
+        projection,
+        recruitment,
+        replacement_yield,
+        scaa,
+        spm,
+        stochastic_msy,
+    )
 
 __version__ = "0.1.0"
 __all__ = [
@@ -24,14 +46,22 @@ __all__ = [
     "FitError",
     "InverseGamma",
     "LogNormal",
+    "Normal",
+    "Schedule",
     "Stock",
+    "StockRecruits",
     "Survey",
     "course",
     "datasets",
     "index_method",
     "load",
+    "per_recruit",
+    "projection",
     "read_age_stock",
+    "read_recruitment",
+    "read_schedule",
     "read_stock",
+    "recruitment",
     "replacement_yield",
     "scaa",
     "spm",

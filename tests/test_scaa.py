@@ -147,6 +147,15 @@ def test_a_catch_that_cannot_be_taken_is_flagged(flounder_fit):
     assert (tables.N > 0).all()
 
 
+def test_jitter_finds_the_optimum_that_one_start_misses(flounder):
+    high = fl.scaa.fit(flounder, survey_flat_from=5, survey_weight=0.2)
+    for jitter, optima in [(0, 1), (8, 2)]:
+        fit = fl.scaa.fit(
+            flounder, survey_flat_from=5, survey_weight=0.43, start=high, jitter=jitter
+        )
+        assert len(fit.optima) == optima
+
+
 def test_a_peel_knows_nothing_of_its_future(flounder, flounder_fit):
     spoiled = flounder._with(catch=flounder.catch.replace(195, 2000))
     one, other = (

@@ -3,7 +3,22 @@
 from fishlib.data._age_stock import AgeStock, Survey
 from fishlib.data._catalogue import datasets, load
 from fishlib.data._read_age_stock import read_age_stock
+from fishlib.data._read_recruitment import read_recruitment, read_schedule
 from fishlib.data._read_stock import read_stock
+from fishlib.data._recruitment import StockRecruits
+from fishlib.data._schedule import Schedule
 from fishlib.data._stock import Stock
 
-__all__ = ["AgeStock", "Stock", "Survey", "datasets", "load", "read_age_stock", "read_stock"]
+__all__ = [
+    "AgeStock",
+    "Schedule",
+    "Stock",
+    "StockRecruits",
+    "Survey",
+    "datasets",
+    "load",
+    "read_age_stock",
+    "read_recruitment",
+    "read_schedule",
+    "read_stock",
+]

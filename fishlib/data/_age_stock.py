@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from fishlib import _html
@@ -86,7 +87,9 @@ class AgeStock:
         notes: Sequence[str] = (),
         settings: Mapping[str, Any] | None = None,
     ) -> None:
-        if not surveys or not all(isinstance(s, Survey) for s in surveys.values()):
+        if not (isinstance(surveys, Mapping) and surveys) or not all(
+            isinstance(s, Survey) for s in surveys.values()
+        ):
             raise DataError(f"{name}: give at least one survey, as {{name: fl.Survey(...)}}.")
         indices = {
             key: Stock(catch, s.index, name=f"{name}, {key}").indices for key, s in surveys.items()
@@ -226,6 +229,8 @@ class AgeStock:
         if survey.unit not in ("numbers", "biomass"):
             raise DataError(f"Survey {name!r} is in 'numbers' or 'biomass', not {survey.unit!r}.")
         at_age = None if survey.at_age is None else composition(survey.at_age, what, index.index)
+        if survey.ages is not None and np.shape(survey.ages) != (2,):
+            raise DataError(f"The ages of survey {name!r} are its first and last, such as (1, 1).")
         first, last = survey.ages or (self.ages if at_age is None else at_age.columns)[[0, -1]]
         if not (first in self.ages and last in self.ages and first <= last):
             raise DataError(

@@ -71,6 +71,10 @@ def spread(values: AgeValues, what: str, years: pd.Index, ages: pd.Index) -> pd.
     """A number, a Series by age or a table by year and age, as a full table."""
     if isinstance(values, Real):
         values = pd.Series(values, ages)
+    if isinstance(values, list | tuple | np.ndarray):
+        if np.shape(values) != (len(ages),):
+            raise DataError(f"The {what} needs {len(ages)} values, one for each age, or a table.")
+        values = pd.Series(values, ages)
     if isinstance(values, pd.Series):
         values = pd.DataFrame(np.tile(values.to_numpy(), (len(years), 1)), years, values.index)
     table = by_year_and_age(values, what)

@@ -11,12 +11,14 @@ from fishlib._errors import DataError
 from fishlib._paths import BUNDLED
 from fishlib._text import quoted
 from fishlib.data._read_age_stock import read_age_stock
+from fishlib.data._read_recruitment import read_recruitment
 from fishlib.data._read_stock import read_stock
 
-INDICES, AGES = "catch and indices", "catch-at-age"
+INDICES, AGES, RECRUITS = "catch and indices", "catch-at-age", "stock and recruits"
 _READERS: dict[str, tuple[Callable[..., Any], str]] = {
     INDICES: (read_stock, ".csv"),
     AGES: (read_age_stock, ""),
+    RECRUITS: (read_recruitment, ""),
 }
 
 

@@ -32,7 +32,7 @@ def indices(ax: Axes, table: pd.DataFrame) -> None:
         from_zero=True,
     )
     if several:
-        style.legend(ax)
+        style.legend_above(ax)
 
 
 def overview(stock: Stock) -> Picture:

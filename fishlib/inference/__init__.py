@@ -1,7 +1,7 @@
 """What the methods share: optimisers, priors, intervals, checks, and the form of a result."""
 
 from fishlib.inference._peels import Hindcast, Retrospective
-from fishlib.inference._priors import InverseGamma, LogNormal
+from fishlib.inference._priors import InverseGamma, LogNormal, Normal
 from fishlib.inference._result import Result
 
-__all__ = ["Hindcast", "InverseGamma", "LogNormal", "Result", "Retrospective"]
+__all__ = ["Hindcast", "InverseGamma", "LogNormal", "Normal", "Result", "Retrospective"]

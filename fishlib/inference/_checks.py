@@ -10,7 +10,7 @@ from statsmodels.sandbox.stats.runs import runstest_1samp
 
 from fishlib._text import number, quoted
 from fishlib._typing import Mask
-from fishlib.inference._priors import LogNormal
+from fishlib.inference._priors import LogNormal, Normal
 
 SIGNIFICANCE = 0.05
 _FEWEST_FOR_RUNS = 8  # below this the normal approximation to the number of runs is poor
@@ -63,7 +63,10 @@ def converged(succeeded: bool, remedy: str = "Fix a parameter, or narrow its bou
     )
 
 
-def within_bounds(resting: Mapping[str, float]) -> Check:
+def within_bounds(
+    resting: Mapping[str, float],
+    remedy: str = "Widen the bound, or fix the parameter at a value you can defend.",
+) -> Check:
     """`resting` holds the value of each parameter that is on a bound."""
     if not resting:
         return Check("within bounds", True, "No parameter rests on a bound.")
@@ -72,7 +75,7 @@ def within_bounds(resting: Mapping[str, float]) -> Check:
         "within bounds",
         False,
         f"On a bound: {listed}. The bound sets this value, not the data, and the intervals do not "
-        "hold. Widen the bound, or fix the parameter at a value you can defend.",
+        f"hold. {remedy}",
     )
 
 
@@ -155,17 +158,20 @@ def _independent_residuals(tests: pd.DataFrame) -> Check:
 
 
 def priors_agree(priors: Mapping[str, object], estimates: pd.DataFrame) -> list[Check]:
-    """Whether the data pull against any lognormal prior. There is no check without one.
+    """Whether the data pull against any normal or lognormal prior. There is no check without one.
 
     If prior and data agree, the estimate's distance from the prior's median has a variance of the
     prior's less the estimate's.
     """
     z = {}
     for name, prior in priors.items():
-        if isinstance(prior, LogNormal):
+        if isinstance(prior, LogNormal | Normal):
             estimate, se = estimates.loc[name, ["estimate", "se"]]
-            spare = prior.sd**2 - (se / estimate) ** 2
-            z[name] = np.log(estimate / prior.median) / (np.sqrt(spare) if spare > 0 else prior.sd)
+            if isinstance(prior, Normal):
+                miss, spare = estimate - prior.mean, prior.sd**2 - se**2
+            else:
+                miss, spare = np.log(estimate / prior.median), prior.sd**2 - (se / estimate) ** 2
+            z[name] = miss / (np.sqrt(spare) if spare > 0 else prior.sd)
     if not z:
         return []
     worst = max(z, key=lambda name: abs(z[name]))

@@ -47,7 +47,7 @@ def residuals_by_year(ax: Axes, residuals: pd.DataFrame) -> None:
         ax.vlines(residuals.index, 0, residuals.iloc[:, 0], color=style.GREY, linewidth=1)
     style.label(ax, "Residuals by year", "Year", "Log residual")
     if residuals.shape[1] > 1:
-        style.legend(ax)
+        style.legend_above(ax)
 
 
 def residuals_against(ax: Axes, residuals: pd.DataFrame, x: pd.Series, x_label: str) -> None:
@@ -119,13 +119,23 @@ def profile_curve(
     style.legend(ax, "upper center")
 
 
-def histogram(ax: Axes, draws: pd.Series, title: str, x_label: str) -> None:
+def histogram(
+    ax: Axes, draws: pd.Series, title: str, x_label: str, y_label: str = "Replicates"
+) -> None:
     # A few wild draws would squeeze the rest into one bar, so the end bars collect them.
     low, high = draws.quantile([0.002, 0.99]) if draws.max() > 5 * draws.median() else (None, None)
-    counts, edges = np.histogram(draws.clip(low, high).round(12), bins=30)
+    values = draws.clip(low, high).round(12)
+    levels, bins = np.unique(values), np.histogram_bin_edges(values, 30)
+    if (
+        1 < len(levels) < len(values) / 20
+    ):  # values on a grid need bars that hold equally many points
+        step = np.diff(levels).min()
+        width = step * np.ceil((bins[1] - bins[0]) / step)
+        bins = np.arange(levels[0] - step / 2, levels[-1] + width, width)
+    counts, edges = np.histogram(values, bins)
     ax.stairs(counts, edges, fill=True, color=style.BLUE, alpha=0.75)
     note = "" if high is None else "; end bars hold the tails"
-    style.label(ax, title, x_label + note, "Replicates", from_zero=True)
+    style.label(ax, title, x_label + note, y_label, from_zero=True)
 
 
 def scatter(ax: Axes, x: pd.Series, y: pd.Series, title: str, x_label: str, y_label: str) -> None:

@@ -1,6 +1,7 @@
-"""Prior distributions for positive parameters."""
+"""Prior distributions."""
 
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 from scipy import special
@@ -56,6 +57,31 @@ class InverseGamma:
         log_gamma = float(np.log(self.rate)) - self.power * log_value
         constant = float(np.log(self.power) - special.gammaln(self.shape))
         return self.shape * log_gamma - exp(log_gamma) + constant
+
+
+@dataclass(frozen=True, repr=False)
+class Normal:
+    """The quantity itself is normal. Stock–recruit models take their priors in this form."""
+
+    mean: float
+    sd: float
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.mean, Real) and np.isfinite(self.mean)):
+            raise ValueError(f"A prior's mean must be a number, not {self.mean!r}.")
+        object.__setattr__(self, "mean", float(self.mean))
+        object.__setattr__(self, "sd", positive(self.sd, "A prior's sd"))
+
+    def __repr__(self) -> str:
+        return f"fl.Normal({self.mean!r}, {self.sd!r})"
+
+    def __str__(self) -> str:
+        return f"Normal({self.mean:.5g}, {self.sd:.4g})"
+
+    def log_density(self, value: Values) -> Values:
+        return -0.5 * ((value - self.mean) / self.sd) ** 2 - float(
+            np.log(self.sd * np.sqrt(2 * np.pi))
+        )
 
 
 Prior = LogNormal | InverseGamma

@@ -23,7 +23,7 @@ def of_fit(
     return [
         converged(best),
         _hessian(problem, best),
-        common.within_bounds(_resting(problem, best)),
+        common.within_bounds(_resting(problem, best), "Fix it, or simplify the model."),
         _floor(problem, sigmas),
         _catches_taken(tables),
         _one_optimum(optima),

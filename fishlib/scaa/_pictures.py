@@ -10,6 +10,7 @@ from fishlib.data._plots import bubbles
 from fishlib.inference import _plots as common
 from fishlib.inference._pictures import heading
 from fishlib.scaa import Comparison, Fit, Profile, Sweep, plots
+from fishlib.scaa.fit import FISH_PER_UNIT
 from fishlib.ui import _style as style
 from fishlib.ui._picture import Panel, Picture, choose
 
@@ -19,7 +20,12 @@ def panels(fit: Fit, kind: str) -> list[Panel]:
     fleets = [fleet.name for fleet in fit._problem.graph.aged]
     lines = {"Bmsy": pd.Series(best["Bmsy"], series.index)}
     ssb = partial(plots.spawning_biomass, series=series, unit=unit, lines=lines)
-    recruits = partial(common.band_by_year, table=series, name="recruitment", y_label="Recruits")
+    recruits = partial(
+        common.band_by_year,
+        table=series,
+        name="recruitment",
+        y_label=f"Recruits ({FISH_PER_UNIT.get(unit, 'catch ÷ weight units')})",
+    )
     F = partial(common.band_by_year, table=series, name="F", y_label="F on the most selected age")
     selectivity = partial(plots.selectivity, table=fit.selectivity)
 

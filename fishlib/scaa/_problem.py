@@ -104,19 +104,24 @@ class Problem:
     def search(self, starts: Sequence[Minimum], jitter: int, seed: int) -> list[Minimum]:
         """Where each start ended, the best first.
 
-        With none given, they are a lightly and a heavily fished stock. Each `jitter` adds one more,
-        scattered about a level between or beyond those.
+        With none given, they are a lightly and a heavily fished stock. Each `jitter` adds one more:
+        half are random, and half are the best so far with its last SSB pulled up or down.
         """
         ends = [self.solve(start.theta, start.hessian) for start in starts]
         rng = np.random.default_rng(seed)
         guesses = [] if starts else [self._guess(0.05), self._guess(0.7)]
-        for _ in range(jitter):
+        for _ in range(jitter // 2):
             guess = self._guess(np.exp(rng.uniform(np.log(0.02), np.log(1.2))))
             guesses.append(guess + rng.normal(0, 0.3, len(guess)))
         rough = self.objective(floor=max(_FIRST_FLOOR, self.settings.sigma_floor))
-        for guess in guesses:
-            first = minimise(rough, guess, self.lower, self.upper, tolerance=1e-3)
+        for i, guess in enumerate(guesses):
+            phase = rough if i < 2 or i % 2 else self.objective()  # some jitters may find the floor
+            first = minimise(phase, guess, self.lower, self.upper, tolerance=1e-3)
             ends.append(self.solve(first.theta, first.hessian))
+        near = min(ends, key=lambda end: end.value)
+        for step in np.linspace(-1.4, 1, 2 + jitter - jitter // 2)[1:-1]:
+            pulled = self.pinned(near, "SSB_end", self.last_SSB(near.theta) * np.exp(step), 1e-3)
+            ends.append(self.solve(pulled.theta))
         ends = sorted((end for end in ends if np.isfinite(end.value)), key=lambda end: end.value)
         if not ends:
             raise FitError(f"{self.stock.name}: the likelihood cannot be computed for these data.")

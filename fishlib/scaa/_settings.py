@@ -65,6 +65,10 @@ class Settings:
             raise ValueError(
                 "Multinomial compositions are weighted by sample_size, not by a weight."
             )
+        if settings.compositions == "lognormal" and options.get("sample_size", 100) != 100:
+            raise ValueError(
+                "sample_size needs compositions='multinomial' or 'dirichlet_multinomial'."
+            )
         return settings
 
     @property
@@ -75,7 +79,7 @@ class Settings:
         """M by year and age; if it is estimated, the pattern that is scaled."""
         if self.M is None or isinstance(self.M, str):
             return stock._biology["M"]
-        if not isinstance(self.M, pd.Series | pd.DataFrame):
+        if not np.ndim(self.M):
             return 0 * stock._biology["M"] + positive(self.M, "M")
         table = spread(self.M, "M", stock.catch.index, stock.ages)
         positive(table.min(axis=None), "Every M")

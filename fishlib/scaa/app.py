@@ -13,6 +13,7 @@ from fishlib.data import AgeStock, load
 from fishlib.inference import _plots as common
 from fishlib.scaa import _pictures, plots
 from fishlib.scaa._explore import grouped
+from fishlib.scaa._settings import Settings
 from fishlib.ui import _code, _controls
 from fishlib.ui import _style as style
 from fishlib.ui._app import App, Headline, View, headline
@@ -48,8 +49,14 @@ def assessment(*stocks: AgeStock, heading: bool = True, **opening: Any) -> App:
     def fit_to(controls: Mapping[str, widgets.Widget], stock: AgeStock) -> None:
         flat = {f"Flat from age {age}": int(age) for age in stock.ages[2:-1]}
         _controls.set_options(controls["surveys"], {"Free to dome": "domed"} | flat)
-        M = _mean_M(stock)
+        own, M = Settings.of(stock, {}), _mean_M(stock)
         _controls.set_range(controls["M"], M, min(0.05, M), max(0.8, 2 * M))
+        controls["domed"].value = own.fishery_flat_from == "domed"
+        if own.survey_flat_from in flat.values():
+            controls["surveys"].value = own.survey_flat_from
+        for name in ("survey_weight", "fishery_weight"):
+            weight = max(getattr(own, name), 0.01)
+            _controls.set_range(controls[name], weight, min(0.02, weight), max(0.8, weight))
 
     built: set[tuple[object, ...]] = set()
 
@@ -73,7 +80,7 @@ def assessment(*stocks: AgeStock, heading: bool = True, **opening: Any) -> App:
 
 
 def _mean_M(stock: AgeStock) -> float:
-    return max(0.01, round(float(stock._biology["M"].mean(axis=None)), 2))
+    return max(0.01, round(float(Settings.of(stock, {}).mortality(stock).mean(axis=None)), 2))
 
 
 @lru_cache(maxsize=12)
@@ -85,10 +92,12 @@ def _view(
     stock: AgeStock, picture: str, M: float, surveys: int | str, domed: bool, **weights: Any
 ) -> View:
     form: dict[str, Any] = {"survey_flat_from": surveys, **_code.zeros_option(stock.to_stock())}
-    base = _fitted(stock, **_code.zeros_option(stock.to_stock()))
+    base = _fitted(stock, compositions="lognormal", **_code.zeros_option(stock.to_stock()))
     form |= {"fishery_flat_from": "domed"} if domed else {}
+    form |= {"compositions": "lognormal"} if "compositions" in stock.settings else {}
     starts = [_fitted(stock, survey_weight=weight, **form) for weight in _ANCHORS]
-    factor = round(M / _mean_M(stock), 6)
+    pattern = stock._biology["M"].mean(axis=None)
+    factor = 1.0 if round(pattern, 2) == M else round(M / float(pattern), 6)
     fit = scaa.fit(stock, start=starts, M=factor * stock.biology["M"], **weights, **form)
     lines = [
         _code.source(stock),
@@ -131,8 +140,8 @@ def _view(
 def _unweighted(fit: scaa.Fit) -> pd.Series:
     """The groups of the likelihood, all at the base case's weights, so that they can be compared."""
     groups = grouped(fit.likelihood).iloc[:4]
-    groups["fishery ages"] *= 0.1 / fit.settings["fishery_weight"]
-    groups["survey ages"] *= 0.1 / fit.settings["survey_weight"]
+    groups["fishery ages"] *= 0.1 / (fit.settings["fishery_weight"] or 1)
+    groups["survey ages"] *= 0.1 / (fit.settings["survey_weight"] or 1)
     return groups
 
 

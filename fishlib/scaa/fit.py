@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishlib._arguments import count, one_of
-from fishlib.data import AgeStock
+from fishlib.data import AgeStock, Schedule, StockRecruits
 from fishlib.data._usable import require
 from fishlib.inference import Result, Retrospective, _peels
 from fishlib.inference._checks import checks_table
@@ -16,12 +16,14 @@ from fishlib.inference._newton import Minimum
 from fishlib.scaa import _checks, _explore
 from fishlib.scaa._problem import Problem
 from fishlib.scaa._settings import FISHERY, Settings
-from fishlib.scaa._tables import Tables
+from fishlib.scaa._tables import RECENT, Tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 __all__ = ["Fit", "fit"]
+
+FISH_PER_UNIT = {"kg": "fish", "t": "thousands", "mt": "thousands", "kt": "millions"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -105,6 +107,36 @@ class Fit(Result):
             size = best.get(f"sample_size[{fleet}]", self._problem.settings.weight(fleet))
             residual = (observed - expected) / np.sqrt(expected * (1 - expected) / size)
         return pd.concat({"observed": observed, "expected": expected, "residual": residual}, axis=1)
+
+    def to_recruits(self, *, species: str | None = None) -> StockRecruits:
+        """SSB, recruits and catch, with the schedule behind this fit's MSY. Weights are taken as kg."""
+        life, stock = self._tables.life, self.stock
+        recent = {name: table.tail(RECENT).mean() for name, table in stock._biology.items()}
+        mature = recent["maturity"]
+        columns = {"selectivity": life.selectivity[:, 0], "M": life.M[:, 0], "maturity": mature}
+        columns |= {name: recent[name] for name in ("weight_spawning", "weight_catch")}
+        schedule = Schedule(
+            pd.DataFrame(columns, stock.ages),
+            stock.spawning_time,
+            fished_before_spawning=stock.fished_before_spawning,
+            equation=life.equation,
+            name=stock.name,
+        )
+        unit = stock.unit if stock.unit in FISH_PER_UNIT else "t"
+        return StockRecruits(
+            self._series[["SSB", "recruitment", "catch"]].set_axis(
+                ["ssb", "recruits", "catch"], axis=1
+            ),
+            int(stock.ages[0]),
+            unit=unit,
+            recruit_unit=FISH_PER_UNIT[unit],
+            schedule=schedule,
+            species=species,
+            name=stock.name,
+            notes=[]
+            if unit == stock.unit
+            else ["The catch is labelled as t, since its unit is not known."],
+        )
 
     def refit(self, **changes: Any) -> "Fit":
         """The fit with other options. If only numbers change, it is the optimum nearest this one."""

@@ -12,7 +12,7 @@ from fishlib._text import number
 from fishlib._typing import Array, Values
 from fishlib.inference import Result, _intervals
 from fishlib.inference._checks import Check, checks_of, checks_table
-from fishlib.inference._schedule import Schedule, yearly_rules
+from fishlib.inference._policy import Policy, yearly_rules
 from fishlib.spm import model
 from fishlib.spm._assessment import Assessment
 
@@ -127,9 +127,9 @@ class Projects:
         self,
         years: int | None = None,
         *,
-        catch: Schedule = None,
-        F: Schedule = None,
-        F_multiplier: Schedule = None,
+        catch: Policy = None,
+        F: Policy = None,
+        F_multiplier: Policy = None,
         seed: int | None = None,
     ) -> Projection:
         """Project every draw from the year after the last catch, with any process error.

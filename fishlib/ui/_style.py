@@ -95,6 +95,15 @@ def share(*axes: Axis) -> None:
             _log_ticks(axis)
 
 
+def upright_ticks(ax: Axes, names: list[str]) -> None:
+    """Name the positions 0, 1, 2... along the foot of a panel, in small upright text."""
+    ax.set_xticks([])
+    ax.set_xlim(-0.7, len(names) - 0.3)
+    for x, name in enumerate(names):
+        foot = ax.get_xaxis_transform()
+        ax.text(x, -0.02, plain(name), transform=foot, rotation=90, ha="center", va="top", size=7)
+
+
 def year_labels(ax: Axes, x: pd.Series, y: pd.Series) -> None:
     """Mark each point with the last two digits of its year."""
     for year in x.index:
@@ -106,7 +115,13 @@ def legend(ax: Axes, loc: str = "best", columns: int = 1) -> None:
     artists = [*ax.lines, *ax.collections, *ax.patches]
     named = [a for a in artists if not str(a.get_label()).startswith(("_child", "_nolegend"))]
     named = [a for a in named if a.get_label()]
-    options: dict[str, Any] = {"loc": loc, "ncols": max(columns, 1 + (len(named) - 1) // 5)}
+    options: dict[str, Any] = {
+        "loc": loc,
+        "ncols": max(columns, 1 + (len(named) - 1) // 5),
+        "columnspacing": 0.8,
+        "labelspacing": 0.25,
+        "borderaxespad": 0.2,
+    }
     # The space keeps a name that starts with "_" in the legend.
     labels = [" " + plain(str(artist.get_label())) for artist in named]
     ax.legend(
@@ -119,6 +134,13 @@ def legend(ax: Axes, loc: str = "best", columns: int = 1) -> None:
         handletextpad=0.3,
         **options,
     )
+
+
+def legend_above(ax: Axes) -> None:
+    """A legend in room made for it above the data."""
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, high + 0.36 * (high - low))
+    legend(ax, "upper center", 2 if len(ax.lines) < 7 else 3)
 
 
 def reference(ax: Axes, value: float, name: str = "", *, vertical: bool = False) -> None:

@@ -9,7 +9,7 @@ import pandas as pd
 from fishlib._arguments import count, not_negative
 from fishlib._text import year_list
 
-Schedule: TypeAlias = float | Sequence[float] | Mapping[int, float] | pd.Series | None
+Policy: TypeAlias = float | Sequence[float] | Mapping[int, float] | pd.Series | None
 
 
 def yearly_rules(

@@ -1,0 +1,6 @@
+"""Yield and spawning biomass per recruit, and the reference points built on them (NEFSC 2002)."""
+
+from fishlib.per_recruit._proxies import Proxies, proxies
+from fishlib.per_recruit._reference import ReferencePoints, reference_points
+
+__all__ = ["Proxies", "ReferencePoints", "proxies", "reference_points"]

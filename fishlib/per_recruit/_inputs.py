@@ -1,0 +1,56 @@
+"""Schedules and recruitment series, from wherever a user has them."""
+
+from typing import Any
+
+import numpy as np
+
+from fishlib.data import Schedule, StockRecruits
+from fishlib.data._usable import require
+from fishlib.inference import Result
+from fishlib.inference._checks import Check
+from fishlib.scaa.model import Life
+
+
+def series_of(source: Any) -> StockRecruits:
+    source = source.to_recruits() if hasattr(source, "to_recruits") else source
+    return require(source, StockRecruits, "fl.load, fl.read_recruitment or a catch-at-age fit")
+
+
+def schedule_of(source: Any) -> Schedule:
+    if hasattr(source, "to_recruits") or isinstance(source, StockRecruits):
+        source = series_of(source)
+        if source.schedule is None:
+            raise ValueError(f"{source.name} has no schedule. Pass schedule=fl.read_schedule(...).")
+        return source.schedule
+    return require(source, Schedule, "fl.read_schedule, fl.Schedule or a catch-at-age fit")
+
+
+def inherited(source: Any) -> list[Check]:
+    """One check that carries the verdict on a result that this one builds on."""
+    if not isinstance(source, Result) or source.passed:
+        return []
+    failed = ", ".join(source.checks.index[~source.checks["passed"]])
+    return [Check("its input", False, f"This builds on a fit that failed these checks: {failed}.")]
+
+
+def life_of(schedule: Schedule) -> Life:
+    """The schedule as columns, ready for an axis of F.
+
+    Without a plus group, a last age that weighs nothing takes in the survivors.
+    """
+    table = schedule._table
+    if not schedule._plus_group:
+        table = table.reindex([*table.index, table.index[-1] + 1], fill_value=0.0)
+        table.loc[table.index[-1], "M"] = 1.0
+
+    def column(values: Any) -> Any:
+        return np.asarray(values)[:, None]
+
+    return Life(
+        column(table["selectivity"] / table["selectivity"].max()),
+        column(table["M"]),
+        column(table["maturity"] * table["weight_spawning"]),
+        column(table["weight_catch"]),
+        *schedule._times,
+        schedule._equation,
+    )

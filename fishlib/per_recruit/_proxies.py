@@ -1,0 +1,131 @@
+"""The empirical approach: a typical recruitment times the values per recruit."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from fishlib._arguments import not_negative, one_of
+from fishlib._errors import DataError, FitError
+from fishlib._text import number
+from fishlib.data import Schedule, StockRecruits
+from fishlib.inference import Result, _intervals
+from fishlib.inference._checks import SIGNIFICANCE, Check, checks_table
+from fishlib.per_recruit._inputs import inherited, schedule_of, series_of
+from fishlib.per_recruit._reference import ReferencePoints, reference_points
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_FEWEST = 3
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Proxies(Result):
+    """Stand-ins for MSY, Bmsy and Fmsy. The intervals allow only for sampling of the recruitments."""
+
+    data: StockRecruits
+    per_recruit: ReferencePoints
+    _used: pd.Series
+    _rate: str
+
+    @property
+    def recruits(self) -> pd.Series:
+        """The recruitments that were averaged."""
+        return self._used.copy()
+
+    def plot(self) -> "Figure":
+        """The four-panel plot: SSB, recruits, one against the other, and the SSB that they imply."""
+        from fishlib.per_recruit.plots import _of_proxies
+
+        return _of_proxies(self).figure()
+
+
+def rises_with_stock(pairs: pd.DataFrame) -> bool:
+    """Whether recruitment clearly rises with SSB, by a one-sided rank correlation."""
+    if len(pairs) < 8 or (pairs.nunique() < 2).any():
+        return False
+    return bool(
+        stats.spearmanr(pairs["ssb"], pairs["recruits"], alternative="greater").pvalue
+        < SIGNIFICANCE
+    )
+
+
+def proxies(
+    data: Any,
+    schedule: Schedule | None = None,
+    *,
+    average: Literal["mean", "median"] = "mean",
+    above: float | None = None,
+    spr: float = 40,
+    level: float = 0.95,
+) -> Proxies:
+    """Take F at `spr` percent as Fmsy, and multiply its SSB and yield per recruit by recruitment.
+
+    `data` is a `StockRecruits` or a catch-at-age fit. `above` uses only the recruits that came from a
+    greater SSB, for a stock whose recruitment suffers when it is small.
+    """
+    one_of(average, "average", ["mean", "median"])
+    series = series_of(data)
+    points, rate = reference_points(schedule_of(schedule or series), spr), f"F{spr:g}%"
+    F, spawners, caught, _ = points.estimates.loc[rate]
+    if np.isnan(F):
+        raise FitError(points.checks.loc["points exist", "message"])
+    pairs, used = series.pairs, series.table["recruits"].dropna()
+    if above is not None:
+        pairs = pairs[pairs["ssb"] > not_negative(above, "above")]
+        used = pairs["recruits"]
+    if len(used) < _FEWEST:
+        raise DataError(
+            f"{series.name}: {len(used)} recruitments are too few to average. It takes {_FEWEST}, and "
+            f"the greatest SSB with recruits is {number(series.pairs['ssb'].max())}."
+        )
+    resamples = np.random.default_rng(0).choice(np.sort(used), (2000, len(used)))
+    factors = np.array([1, spawners * series._per_kg, caught * series._per_kg])
+    draws = np.outer(getattr(np, average)(resamples, axis=1), factors)
+    table = _intervals.from_draws(
+        ["recruits", "Bmsy", "MSY"], used.agg(average) * factors, draws, level
+    )
+    table.loc["Fmsy"] = [F, 0, F, F]
+    rising = above is None and rises_with_stock(pairs)
+    message = (
+        "Recruitment clearly rises with SSB, so its average over all years understates what a rebuilt "
+        "stock would give. Choose an SSB for `above`."
+        if rising
+        else "Recruitment shows no clear rise with SSB, or only that from a large SSB is used."
+    )
+    which = "" if above is None else f" from an SSB above {number(above)}"
+    return Proxies(
+        f"{series.name}, {series.period}: proxies at {rate}",
+        (f"From the {average} of {len(used)} recruitments{which}. Biomass is in {series.unit}.",),
+        table,
+        checks_table(
+            [
+                *inherited(data),
+                Check("recruitment level", not rising, message),
+                units(series, points),
+            ]
+        ),
+        series,
+        points,
+        used,
+        rate,
+    )
+
+
+def units(series: StockRecruits, points: ReferencePoints) -> Check:
+    """Whether the series and the schedule can be in the units that they claim."""
+    pairs, unfished = series.pairs, points.estimates.loc["unfished", "SSB/R"]
+    times = (pairs["recruits"] / pairs["ssb"]).median() * series._per_kg * unfished
+    finding = (
+        f"Unfished, a typical year's spawners would replace themselves {number(times, 2)} times."
+    )
+    if 0.5 < times < 300:
+        return Check("units", True, finding)
+    return Check(
+        "units",
+        False,
+        f"{finding} That is not believable: check unit, recruit_unit and the weights.",
+    )

@@ -1,0 +1,65 @@
+"""The ways in which future recruits are drawn."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlib._text import number, year_list
+from fishlib._typing import Array
+from fishlib.recruitment.model import Curve
+
+
+@dataclass(frozen=True)
+class FromCurve:
+    """Lognormal about a curve, continuing from the `last` residual, `gap` years before the first."""
+
+    name: str
+    curve: Curve
+    is_mean: bool
+    sigma: float
+    phi: float = 0.0
+    last: float = 0.0
+    gap: int = 1
+
+    def luck(self, rng: np.random.Generator, years: int, n_sims: int) -> Array:
+        errors, before = rng.normal(0, self.sigma, (years, n_sims)), self.last * (self.sigma > 0)
+        for year in range(years):
+            carried = self.phi ** (1 if year else self.gap)
+            errors[year] = before = carried * before + np.sqrt(1 - carried**2) * errors[year]
+        return np.exp(errors - self.is_mean * self.sigma**2 / 2)
+
+    def recruits(self, ssb: Any, luck: Array) -> Array:
+        return self.curve.recruits(ssb) * luck
+
+    def at(self, ssb: float) -> float:
+        return float(self.curve.recruits(ssb))
+
+
+@dataclass(frozen=True)
+class Resampled:
+    """Past recruitments drawn at random or, if `per_spawner`, past ratios of recruits to SSB."""
+
+    values: pd.Series
+    per_spawner: bool
+
+    @property
+    def name(self) -> str:
+        kind = "R/SSB" if self.per_spawner else "recruitments"
+        return (
+            f"resampled {kind} of {year_list(self.values.index)} (mean "
+            f"{number(self.values.mean(), 3)})"
+        )
+
+    def luck(self, rng: np.random.Generator, years: int, n_sims: int) -> Array:
+        return rng.choice(self.values.to_numpy(), (years, n_sims))
+
+    def recruits(self, ssb: Any, luck: Array) -> Array:
+        return luck * ssb if self.per_spawner else luck
+
+    def at(self, ssb: float) -> float:
+        return float(self.values.mean() * (ssb if self.per_spawner else 1))
+
+
+Recruits = FromCurve | Resampled

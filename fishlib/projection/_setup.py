@@ -1,0 +1,174 @@
+"""Putting together a start, a way of recruiting, and reference points."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from fishlib import recruitment as curves
+from fishlib import scaa
+from fishlib._arguments import count, not_negative, one_of, seed_or_new
+from fishlib._errors import DataError, FitError
+from fishlib._text import number, year_list
+from fishlib.data import Schedule, StockRecruits
+from fishlib.inference._checks import Check
+from fishlib.per_recruit import Proxies, proxies
+from fishlib.per_recruit._inputs import inherited, schedule_of, series_of
+from fishlib.projection import _start
+from fishlib.projection._future import Future
+from fishlib.projection._recruits import FromCurve, Recruits, Resampled
+from fishlib.recruitment.model import Curve
+
+Basis = curves.Fit | scaa.Fit | Proxies
+_USUAL_CV = 0.2
+
+
+def future(
+    source: StockRecruits | Basis,
+    *,
+    recruitment: curves.Fit | Literal["R", "R/SSB"] | None = None,
+    years: Sequence[int] | None = None,
+    reference: Basis | None = None,
+    numbers: pd.Series | None = None,
+    cv: float | None = None,
+    sigma: float | None = None,
+    schedule: Schedule | None = None,
+    n_sims: int = 1000,
+    seed: int | None = None,
+    level: float = 0.9,
+) -> Future:
+    """Set up many possible futures of a stock, from the year after its data, to try policies on.
+
+    Parameters
+    ----------
+    source
+        A catch-at-age fit, a stock–recruit fit, proxies, or a `StockRecruits`. It supplies whatever is
+        not given below, so that recruitment and reference points agree.
+    recruitment, years
+        A fitted curve, with its autocorrelation; or "R" or "R/SSB" to resample those of `years`.
+    reference
+        The result whose Bmsy is the target. A check fails if its recruitment is not that projected.
+    numbers, cv
+        Numbers at age at the start, and their CV (0.2). Without them, a catch-at-age fit gives draws
+        from its own uncertainty, and other sources use `reconstruct`.
+    sigma
+        The SD of log recruitment about a curve, in place of the fitted one. With ``cv=0``, zero makes
+        the projection free of noise.
+    """
+    seed, n_sims = seed_or_new(seed), count(n_sims, "n_sims", 2)
+    series = source.data if isinstance(source, curves.Fit | Proxies) else series_of(source)
+    schedule = schedule_of(schedule or _schedule(source) or series)
+    if schedule.table.index[0] != series.recruit_age:
+        raise DataError(
+            f"{series.name}: recruits are counted at age {series.recruit_age}, but the schedule "
+            f"starts at age {schedule.table.index[0]}. Make them agree."
+        )
+    if reference is None:
+        own = recruitment if isinstance(recruitment, curves.Fit) else source
+        reference = proxies(series, schedule) if isinstance(own, StockRecruits) else own
+    if not isinstance(reference, Basis) or not reference.estimates["estimate"].get("Bmsy", 0) > 0:
+        raise FitError("The reference must be a fit, or proxies, with a Bmsy above zero.")
+    behind = _behind(reference, series)
+    recruits = _chosen(
+        recruitment,
+        years,
+        series,
+        behind if isinstance(source, StockRecruits) else _behind(source, series),
+    )
+    check = _consistent(recruits, behind, reference)
+    if sigma is not None:
+        if not isinstance(recruits, FromCurve):
+            raise ValueError("sigma applies to a curve, and these recruits are resampled.")
+        recruits = replace(recruits, sigma=not_negative(sigma, "sigma"))
+
+    rng = np.random.default_rng([seed, 0])
+    if isinstance(source, scaa.Fit) and numbers is None and cv is None:
+        start = _start.from_fit(source, rng, n_sims)
+    else:
+        origin = "as given"
+        if numbers is None and isinstance(source, scaa.Fit):
+            numbers = pd.Series(_start.from_fit(source, rng, 1, 0).numbers[:, 0], source.stock.ages)
+            origin = "the fit's"
+        elif numbers is None:
+            numbers, origin = (
+                _start.reconstruct(series, schedule),
+                "reconstructed from recruits, SSB and catch",
+            )
+        spread = _USUAL_CV if cv is None else not_negative(cv, "cv")
+        start = _start.from_numbers(numbers, series, schedule, spread, rng, n_sims, origin)
+    points = reference.estimates.loc[["MSY", "Bmsy", "Fmsy"], "estimate"]
+    return Future(
+        series, schedule, seed, level, points, start, recruits, (*inherited(source), check)
+    )
+
+
+def _schedule(source: Any) -> Schedule | None:
+    if isinstance(source, Proxies):
+        return source.per_recruit.schedule
+    return source._problem.schedule if isinstance(source, curves.Fit) else None
+
+
+def _behind(basis: Basis, series: StockRecruits) -> Recruits:
+    """The recruitment on which a result's reference points rest."""
+    if isinstance(basis, Proxies):
+        return Resampled(basis.recruits, False)
+    if isinstance(basis, scaa.Fit):
+        alpha, beta = (float(value[0]) for value in basis._tables.curve)
+        return FromCurve(
+            "the assessment's curve", Curve("BH", alpha, beta), True, basis.settings["sigma_R"]
+        )
+    if (basis.data.unit, basis.data.recruit_unit) != (series.unit, series.recruit_unit):
+        raise DataError(f"The curve is in other units than {series.name}. Fit it to this stock.")
+    problem, best, residuals = basis._problem, basis.estimates["estimate"], basis.series["residual"]
+    form, alpha, beta = problem.advice_curve(basis._best.theta)
+    gap = max(1, series.table.index[-1] + 1 - residuals.index[-1])
+    curve = Curve(form, float(alpha[0]), float(beta[0]))
+    return FromCurve(
+        f"the {basis.model} curve",
+        curve,
+        problem.mean_curve,
+        best["sigma"],
+        best["phi"],
+        residuals.iloc[-1],
+        gap,
+    )
+
+
+def _chosen(
+    recruitment: Any, years: Sequence[int] | None, series: StockRecruits, usual: Recruits
+) -> Recruits:
+    if isinstance(recruitment, curves.Fit):
+        if years is not None:
+            raise ValueError(
+                "years chooses the recruitments to resample, so it cannot go with a curve."
+            )
+        return _behind(recruitment, series)
+    if recruitment is None and years is None:
+        return usual
+    one_of(recruitment, "recruitment, unless it is a fit,", ["R", "R/SSB", None])
+    pairs, per_spawner = series.pairs, recruitment == "R/SSB"
+    values = pairs["recruits"] / pairs["ssb"] if per_spawner else series.table["recruits"].dropna()
+    if years is None:
+        return (
+            usual
+            if isinstance(usual, Resampled) and not per_spawner
+            else Resampled(values, per_spawner)
+        )
+    if not len(years) or set(years) - set(values.index):
+        raise DataError(f"{series.name}: years must be among {year_list(values.index)}.")
+    return Resampled(values[sorted(set(years))], per_spawner)
+
+
+def _consistent(recruits: Recruits, behind: Recruits, reference: Basis) -> Check:
+    Bmsy = reference.estimates.loc["Bmsy", "estimate"]
+    if recruits.name == behind.name and np.isclose(recruits.at(Bmsy), behind.at(Bmsy)):
+        return Check("same recruitment", True, "The projection and the reference points share it.")
+    return Check(
+        "same recruitment",
+        False,
+        f"Recruits come from {recruits.name}, but the reference points rest on {behind.name}. At Bmsy "
+        f"these give {number(recruits.at(Bmsy), 3)} and {number(behind.at(Bmsy), 3)}, so the target may "
+        "be out of reach, or too easy. Use one assumption for both, unless this is a test.",
+    )

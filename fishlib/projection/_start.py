@@ -1,0 +1,118 @@
+"""The numbers at age from which a projection starts."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from fishlib._errors import DataError
+from fishlib._text import year_list
+from fishlib._typing import Array
+from fishlib.data import Schedule, StockRecruits
+from fishlib.data._by_age import spread
+from fishlib.per_recruit._inputs import life_of, schedule_of, series_of
+from fishlib.scaa import Fit, model
+
+
+@dataclass(frozen=True)
+class Start:
+    """A column per simulation. `parents` has the SSB of the years before, the latest last.
+
+    Recruits that are NaN have yet to be drawn.
+    """
+
+    numbers: Array
+    parents: Array
+    note: str
+
+
+def reconstruct(data: Any, schedule: Schedule | None = None) -> pd.Series:
+    """Rough numbers at age, for the start of the year after a series of SSB, recruits and catch.
+
+    The recruits are run through the schedule, each year at the F that gives that year's ratio of catch
+    to SSB, and scaled to the last SSB. It is a stand-in for an assessment's own numbers. The first
+    age is NaN, since those recruits are yet to come.
+    """
+    series = series_of(data)
+    schedule = schedule_of(schedule or series)
+    life, ages = life_of(schedule), schedule.table.index
+    last = series.table.index[-1]
+    table = series.table.reindex(
+        index=range(last - len(ages) + 1, last + 1), columns=["ssb", "recruits", "catch"]
+    )
+    if len(gaps := table.index[table.isna().any(axis=1)]):
+        raise DataError(
+            f"{series.name}: SSB, recruits or catch is missing in {year_list(gaps)}, so the numbers at "
+            "age cannot be worked out. Pass them as numbers=."
+        )
+    numbers: Any = None
+    highest = model.HIGHEST_F[life.equation]
+
+    def excess(F: float, ratio: float) -> float:
+        survival, spawning, caught = life.rates(F)
+        fish = model.equilibrium(survival) if numbers is None else numbers
+        return float((fish * (caught - ratio * spawning)).sum())
+
+    for ssb, recruits, catch in table.to_numpy():
+        if numbers is not None:
+            numbers[0] = recruits
+        F = (
+            optimize.brentq(excess, 0, highest, (catch / ssb,))
+            if excess(highest, catch / ssb) > 0
+            else highest
+        )
+        survival, spawning, _ = life.rates(F)
+        numbers = recruits * model.equilibrium(survival) if numbers is None else numbers
+        scale = ssb / (series._per_kg * (numbers * spawning).sum())
+        numbers = model.advance(numbers * survival, np.full((1, 1), np.nan))
+    return pd.Series(scale * np.ravel(numbers)[: len(ages)], ages, name=last + 1)
+
+
+def from_fit(fit: Fit, rng: np.random.Generator, n_sims: int, spread_factor: float = 1.0) -> Start:
+    """Draws of the survivors and the last SSBs, lognormal with the covariance of the fit."""
+    tables, lag = fit._tables, max(fit.stock.ages[0], 1)
+    values = np.vstack([tables.survivors, tables.values["SSB"][-lag:] * tables.tonnes])
+    slopes = tables.log_slopes(values)
+    covariance = slopes @ tables.covariance @ slopes.T * spread_factor
+    errors = rng.multivariate_normal(
+        np.zeros(len(values)), covariance, n_sims, check_valid="ignore"
+    )
+    draws = values[:, :1] * np.exp(errors.T)
+    numbers = model.advance(draws[:-lag], np.full((1, n_sims), np.nan))
+    return Start(numbers, draws[-lag:], "Starting numbers are drawn from the fit's uncertainty.")
+
+
+def from_numbers(
+    numbers: pd.Series,
+    series: StockRecruits,
+    schedule: Schedule,
+    cv: float,
+    rng: np.random.Generator,
+    n_sims: int,
+    origin: str,
+) -> Start:
+    """One lognormal error, with a median of one, scales all ages together."""
+    if not isinstance(numbers, pd.Series):
+        raise DataError("numbers must be a pandas Series indexed by age.")
+    known = numbers.copy()
+    unknown_recruits = pd.isna(known.iloc[0])
+    known.iloc[0] = 0 if unknown_recruits else known.iloc[0]
+    values = (
+        spread(known, "starting numbers", pd.Index([1]), schedule.table.index).to_numpy().T.copy()
+    )
+    values[0] = np.nan if unknown_recruits else values[0]
+    values = np.pad(values, [(0, len(life_of(schedule).M) - len(values)), (0, 0)])
+    last, lag = series.table.index[-1], max(series.recruit_age, 1)
+    parents = series.table["ssb"].reindex(range(last - lag + 1, last + 1))
+    if parents.isna().any():
+        raise DataError(
+            f"{series.name}: the next recruits need the SSB of {year_list(parents.index)}."
+        )
+    error = rng.lognormal(0, np.sqrt(np.log1p(cv**2)), n_sims)
+    return Start(
+        values * error,
+        np.outer(parents, error),
+        f"Starting numbers are {origin}, with a CV of {cv:g}.",
+    )

@@ -1,0 +1,92 @@
+"""Panels for age-based projections."""
+
+from functools import partial
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from fishlib.inference._pictures import heading
+from fishlib.projection import Projection
+from fishlib.ui import _style as style
+from fishlib.ui._picture import Panel, Picture
+
+__all__ = ["chance", "past_and_future"]
+
+
+def past_and_future(
+    ax: Axes,
+    past: pd.Series,
+    series: pd.DataFrame,
+    name: str,
+    y_label: str,
+    level: float,
+    line: str,
+) -> None:
+    """One quantity of a projection's `series`, after its `past`, with a named `line` at `level`."""
+    ax.plot(past, color=style.INK, linewidth=1.2)
+    style.band(ax, series, name, "Median and interval")
+    style.reference(ax, level, line)
+    ax.set_ylim(
+        0,
+        1.3
+        * max(
+            past.fillna(0).max(), level, min(series[f"{name}_upper"].max(), 3 * series[name].max())
+        ),
+    )
+    style.label(ax, name[0].upper() + name[1:], "Year", y_label)
+    style.legend(ax, "upper left", columns=2)
+
+
+def chance(
+    ax: Axes, probabilities: pd.Series, title: str, x_label: str, marked: float | None = None
+) -> None:
+    """Probabilities by year or by F, with a line at the value that is `marked`."""
+    ax.plot(100 * probabilities, color=style.BLUE, linewidth=2)
+    style.reference(ax, 50)
+    if marked is not None:
+        ax.axvline(marked, color=style.RED, linewidth=1.2)
+    style.label(ax, title, x_label, "P(SSB ≥ Bmsy), %")
+    ax.set_ylim(-2, 102)
+
+
+def _panels(projection: Projection) -> list[Panel]:
+    data, points, series = (
+        projection.future.data,
+        projection.future.reference_points,
+        projection.series,
+    )
+    past = data.table.reindex(columns=["ssb", "catch", "recruits"])
+    draw, recruits = partial(past_and_future, series=series), past["recruits"]
+    return [
+        partial(
+            draw,
+            past=past["ssb"],
+            name="SSB",
+            y_label=f"SSB ({data.unit})",
+            level=points["Bmsy"],
+            line="Bmsy",
+        ),
+        partial(
+            draw,
+            past=past["catch"],
+            name="catch",
+            y_label=f"Catch ({data.unit})",
+            level=points["MSY"],
+            line="MSY",
+        ),
+        partial(
+            chance, probabilities=series["P(SSB >= Bmsy)"], title="Rebuilt, by year", x_label="Year"
+        ),
+        partial(
+            draw,
+            past=recruits,
+            name="recruits",
+            y_label=f"Recruits ({data.recruit_unit})",
+            level=recruits.mean(),
+            line="Past mean",
+        ),
+    ]
+
+
+def _of_projection(projection: Projection) -> Picture:
+    return Picture.of(_panels(projection), heading(projection))

@@ -1,0 +1,71 @@
+"""The conditions that a stock–recruit model must meet to be credible."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fishlib._text import number
+from fishlib.inference._checks import Check
+from fishlib.per_recruit import Proxies
+from fishlib.recruitment.fit import Fit
+from fishlib.recruitment.model import median_period
+
+NAMES = ["gradient", "Hessian", "1 bounds", "2 MSY", "3 Bmsy", "4 Fmsy", "5 period", "6 recruits"]
+
+
+class Limits(NamedTuple):
+    """What the report's "substantially" and "consistent" are taken to mean."""
+
+    Bmsy: float
+    Fmsy: float
+    recruits: float
+
+
+def judge(fit: Fit, proxy: Proxies, limits: Limits) -> list[Check]:
+    own, best = fit._checks, fit._estimates["estimate"]
+    target, Fmax = (
+        proxy._estimates["estimate"],
+        proxy.per_recruit._estimates.loc["Fmax", "estimate"],
+    )
+    catch = fit.data.table.get("catch")
+    if catch is None or catch.isna().all():
+        MSY = True, "Not tested: there are no catches."
+    else:
+        low, high = catch.min(), catch.max()
+        MSY = (
+            low <= best["MSY"] <= high,
+            f"MSY is {number(best['MSY'], 3)}; catches were {number(low, 3)} to {number(high, 3)}.",
+        )
+
+    def times(name: str, ratio: float, of: str, limit: float) -> tuple[bool, str]:
+        return ratio <= limit, f"{name} is {number(ratio, 3)} times {of}; the limit is {limit:g}."
+
+    if np.isnan(Fmax):
+        Fmsy = (
+            best["Fmsy"] < fit._problem.F[-1],
+            "There is no Fmax, so yield need only have a peak.",
+        )
+    else:
+        Fmsy = times("Fmsy", best["Fmsy"] / Fmax, "Fmax", limits.Fmsy)
+    years, period = np.ptp(fit.data._pairs.index) + 1, median_period(best["phi"])
+    swings = (
+        period <= years / 2,
+        f"The median swing takes {period:.0f} years, in a series of {years}.",
+    )
+    ratio = best["R_max"] / target["recruits"]
+    verdicts = [
+        *(tuple(own.loc[name]) for name in ("converged", "Hessian", "within bounds")),
+        MSY,
+        times("Bmsy", best["Bmsy"] / target["Bmsy"], "the proxy", limits.Bmsy),
+        Fmsy,
+        swings if fit._problem.spec.autocorrelated else (True, "There is no autocorrelation."),
+        (
+            1 / limits.recruits <= ratio <= limits.recruits,
+            f"Recruitment at S_max is {number(ratio, 3)} times the proxy's; the limit is "
+            f"{limits.recruits:g} either way.",
+        ),
+    ]
+    return [
+        Check(name, bool(passed), reason)
+        for name, (passed, reason) in zip(NAMES, verdicts, strict=True)
+    ]

@@ -1,0 +1,210 @@
+"""Fitting one stock–recruit model."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from fishlib._arguments import one_of, positive
+from fishlib._errors import DataError
+from fishlib._typing import Array
+from fishlib.data import Schedule, StockRecruits
+from fishlib.inference import Normal, Result, _intervals
+from fishlib.inference import _checks as common
+from fishlib.inference._checks import Check
+from fishlib.inference._least_squares import on_bound
+from fishlib.inference._newton import Minimum, positive_inverse
+from fishlib.per_recruit._inputs import inherited, schedule_of, series_of
+from fishlib.recruitment import _posterior
+from fishlib.recruitment._names import decode
+from fishlib.recruitment._priors import MissingInputError, priors_for
+from fishlib.recruitment._problem import Problem
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["Fit", "fit"]
+
+_FEWEST_PAIRS = 7
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Result):
+    """A stock–recruit model, made by `fit`.
+
+    ``sigma`` is the whole SD of log recruitment about the curve, of which ``phi`` carries some over.
+    ``R_max`` and ``z_max`` are the Mace–Doonan form. With a schedule there are also ``steepness``,
+    unfished ``R0`` and ``K``, and the MSY quantities.
+    """
+
+    model: str
+    data: StockRecruits
+    log_likelihood: float
+    aicc: float
+    level: float
+    _problem: Problem
+    _best: Minimum
+    _covariance: Array
+
+    @property
+    def priors(self) -> dict[str, Normal]:
+        return dict(self._problem.priors)
+
+    @property
+    def series(self) -> pd.DataFrame:
+        """By the year in which recruits are counted: ssb, recruits, fitted, and the log residual."""
+        pairs = self.data.pairs
+        return pairs.assign(
+            fitted=self.predict(pairs["ssb"]), residual=self._problem.errors(self._best.theta)
+        )
+
+    def predict(self, ssb: Any) -> Array:
+        """Median recruitment at each `ssb`."""
+        curve = self._problem.curve(self._best.theta)
+        return curve.recruits(np.asarray(ssb, float)).reshape(np.shape(ssb))[()]
+
+    def equilibrium(self) -> pd.DataFrame:
+        """The long-run SSB and yield at each F."""
+        schedule_of(self._problem.schedule or self.data)
+        ssb, caught = self._problem.equilibria(self._best.theta)
+        return pd.DataFrame({"SSB": ssb, "yield": caught}, pd.Index(self._problem.F, name="F"))
+
+    def mcmc(self, *, steps: int = 3000, seed: int | None = None) -> _posterior.Posterior:
+        """Sample the posterior. Where the model has no prior, it is flat within the bounds."""
+        return _posterior.sample(self, steps, seed)
+
+    def plot(self) -> "Figure":
+        """The curve, the residuals and, with a schedule, the long-run yield."""
+        from fishlib.recruitment.plots import _of_fit
+
+        return _of_fit(self).figure()
+
+
+def fit(
+    data: Any,
+    model: str = "BH",
+    *,
+    schedule: Schedule | None = None,
+    species: str | None = None,
+    steepness: Normal | None = None,
+    slope: Normal | None = None,
+    unfished: Normal | None = None,
+    hindcast: pd.Series | Normal | None = None,
+    S_max: float | None = None,
+    curve: Literal["median", "mean"] = "median",
+    level: float = 0.95,
+) -> Fit:
+    """Fit a stock–recruit curve with lognormal errors, by maximum likelihood with any priors.
+
+    Parameters
+    ----------
+    data
+        A `StockRecruits`, or a catch-at-age fit.
+    model
+        One of `MODELS`. Read from the right: BH or RK is the curve, and A adds autocorrelation. P adds
+        a prior on steepness or slope, PR one on unfished recruitment, and P2 both. With HC, that on
+        unfished recruitment comes from `hindcast`.
+    schedule, species
+        In place of those that `data` carries. `species` is a row of `priors()`.
+    steepness, slope
+        Priors in place of the species'. The slope is the log of recruits per kg.
+    unfished
+        A prior in place of the default: the mean and standard error of the recruits, or of those from
+        the top quartile of SSB if recruitment rises with SSB.
+    hindcast
+        Recruits from before the assessment, or the prior that they give.
+    S_max
+        The SSB at which ``R_max`` is given. By default the greatest.
+    curve
+        Whether reference points are for the median curve or the mean.
+    """
+    one_of(curve, "curve", ["median", "mean"])
+    series, spec = series_of(data), decode(model)
+    if (count := len(series._pairs)) < _FEWEST_PAIRS:
+        raise DataError(
+            f"{series.name}: {count} pairs of SSB and recruits are too few. It takes {_FEWEST_PAIRS}."
+        )
+    schedule = series.schedule if schedule is None else schedule_of(schedule)
+    priors = priors_for(spec, series, species, steepness, slope, unfished, hindcast)
+    if schedule is None and set(priors) - {"slope"}:
+        raise MissingInputError(
+            "Its prior needs SSB per recruit: pass schedule=fl.read_schedule(...)."
+        )
+    greatest = series._pairs["ssb"].max() if S_max is None else positive(S_max, "S_max")
+    problem = Problem(series, spec, schedule, priors, greatest, curve == "mean")
+    best = problem.search()
+    covariance = positive_inverse(best.hessian, best.moving)
+    signed = {"phi", "slope", *(["alpha", "beta"] if spec.form == "RK" else [])} & set(
+        problem.quantities(best.theta)
+    )
+    estimates = _intervals.normal_table(
+        problem.quantities, best.theta, covariance, level, signed
+    ).drop(columns="cv")
+    log_likelihood, size = float(problem.log_likelihood(best.theta)), len(best.theta)
+    aicc = 2 * size - 2 * log_likelihood + 2 * size * (size + 1) / (count - size - 1)
+    notes = [
+        f"{count} pairs. AICc = {aicc:.2f}. Recruits are in {series.recruit_unit}, and biomass in "
+        f"{series.unit}. Intervals: {100 * level:g}%, from the Hessian; mcmc() gives better ones.",
+        *([f"Reference points are for the {curve} curve."] if schedule else []),
+        *(f"Prior on {name}: {prior}." for name, prior in priors.items()),
+    ]
+    return Fit(
+        f"{series.name}, {series.period}: {spec.name}",
+        tuple(notes),
+        estimates,
+        common.checks_table([*inherited(data), *_checks(problem, best, covariance, estimates)]),
+        spec.name,
+        series,
+        log_likelihood,
+        aicc,
+        level,
+        problem,
+        best,
+        covariance,
+    )
+
+
+def _checks(
+    problem: Problem, best: Minimum, covariance: Array, estimates: pd.DataFrame
+) -> list[Check]:
+    names = ["R_max", "z_max" if problem.spec.form == "BH" else "beta", "sigma", "phi"]
+    resting = [
+        name
+        for name, on in zip(names, on_bound(best.theta, problem.lower, problem.upper), strict=False)
+        if on
+    ]
+    least = np.linalg.eigvalsh(best.hessian[np.ix_(best.moving, best.moving)]).min(initial=1)
+    errors, phi = problem.errors(best.theta), estimates.loc["phi", "estimate"]
+    carried = phi**problem.gaps
+    surprises = np.r_[errors[0], (errors[1:] - carried * errors[:-1]) / np.sqrt(1 - carried**2)]
+    standardised = pd.DataFrame({"recruits": surprises / estimates.loc["sigma", "estimate"]})
+    checks = [
+        common.converged(
+            bool(best.gradient @ covariance @ best.gradient < 1e-6), "Try another model."
+        ),
+        Check(
+            "Hessian",
+            least > 1e-4,
+            f"Its smallest eigenvalue is {least:.2g}; it must be above zero.",
+        ),
+        common.within_bounds(
+            estimates.loc[resting, "estimate"].to_dict(), "Try a model with a prior."
+        ),
+        *common.priors_agree(problem.priors, estimates),
+        *common.residual_checks(standardised),
+    ]
+    if problem.schedule is not None:
+        Bmsy, seen = float(estimates.loc["Bmsy", "estimate"]), float(problem.ssb.max())
+        peaked = 0 < estimates.loc["Fmsy", "estimate"] < problem.F[-1]
+        message = f"Bmsy is {Bmsy / seen:.1f} times the greatest SSB seen."
+        message += " It rests on the assumed shape of the curve, and not on data." * (
+            Bmsy > 1.5 * seen
+        )
+        if not peaked:
+            message = (
+                f"Yield has no peak for F between 0 and {problem.F[-1]:g}. Check the units "
+                "and the schedule."
+            )
+        checks.append(Check("MSY within the data", peaked and Bmsy <= 1.5 * seen, message))
+    return checks

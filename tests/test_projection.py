@@ -1,0 +1,145 @@
+import numpy as np
+import pandas as pd
+import pytest
+from app_support import assert_code_reproduces, assert_every_control_works
+from numpy.testing import assert_allclose
+from support import best, failed, prose
+
+import fishlib as fl
+from fishlib.projection import future, reconstruct
+from fishlib.projection.app import rebuilding
+
+COD = fl.load("gulf_of_maine_cod")
+FUTURE = future(COD, seed=1)
+
+
+def settles_at_msy(fit):
+    last = future(fit, cv=0, sigma=0, n_sims=2).project(400, F=best(fit)["Fmsy"]).series.iloc[-1]
+    assert_allclose(last[["SSB", "catch"]], best(fit)[["Bmsy", "MSY"]], rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "curve", "age"),
+    [("ABH", "median", 1), ("RK", "mean", 1), ("ABH", "median", 0), ("BH", "median", 3)],
+)
+def test_without_noise_fmsy_leads_to_bmsy_and_msy(name, curve, age):
+    schedule = fl.Schedule(
+        COD.schedule.table.assign(maturity=lambda t: t["maturity"].where(t.index > 1, 0)).set_axis(
+            range(age, age + 9)
+        ),
+        0.25,
+    )
+    settles_at_msy(
+        fl.recruitment.fit(fl.StockRecruits(COD.table, age, schedule=schedule), name, curve=curve)
+    )
+
+
+def test_a_catch_at_age_fit_settles_too_and_brings_its_uncertainty(flounder_fit):
+    settles_at_msy(flounder_fit)
+    SSB = future(flounder_fit, seed=1).project(1, F=0.01).trajectories()[2011]
+    row = flounder_fit.estimates.loc["SSB_end"]
+    assert np.log(SSB).std() == pytest.approx(row["se"] / row["estimate"], rel=0.15)
+
+
+def test_a_quota_is_taken_or_reported_as_short():
+    assert_allclose(FUTURE.project(5, catch=1500).trajectories("catch"), 1500, rtol=1e-6)
+    greedy = FUTURE.project(2, catch=50_000)
+    assert "2012, 2013" in greedy.checks.loc["catches supplied", "message"]
+    assert_allclose(greedy.trajectories("catch") + greedy.trajectories("shortfall"), 50_000)
+
+
+def test_landings_and_discards_are_kept_apart():
+    schedule = COD.schedule.changed(
+        discarded=pd.Series([1, 1, 0.5, 0, 0, 0, 0, 0, 0], range(1, 10))
+    )
+    result = future(COD, schedule=schedule, seed=1).project(3, landings=1000)
+    assert_allclose(result.trajectories("landings"), 1000, rtol=1e-6)
+    assert_allclose(result.trajectories("catch") - result.trajectories("discards"), 1000, rtol=1e-6)
+    assert (result.trajectories("discards") > 10).all(axis=None)
+
+
+def test_recruits_carry_the_fits_autocorrelation():
+    fit = fl.recruitment.fit(COD, "ABH")
+    result = future(fit, seed=1, n_sims=4000).project(30, F=0.2)
+    errors = np.log(
+        result.trajectories("recruits").loc[:, 2013:]
+        / fit.predict(result.trajectories().loc[:, :2040])
+    )
+    phi, sigma = best(fit)[["phi", "sigma"]]
+    assert_allclose([errors[2040].corr(errors[2041]), errors[2041].std()], [phi, sigma], atol=0.04)
+    assert errors[2013].mean() == pytest.approx(phi**2 * fit.series["residual"].iloc[-1], abs=0.04)
+
+
+def test_the_rebuilding_f_just_meets_its_chance():
+    F = best(FUTURE.rebuild(2025, 0.7))["F_rebuild"]
+    assert FUTURE.chances([F], 14).iloc[-1, 0] >= 0.7 > FUTURE.chances([F + 1e-3], 14).iloc[-1, 0]
+    hopeless = FUTURE.rebuild(2014)
+    assert failed(hopeless) == ["can rebuild"] and np.isnan(best(hopeless)["F_rebuild"])
+    slow = best(
+        future(COD, years=range(2003, 2012), numbers=reconstruct(COD) / 9, seed=1).rebuild()
+    )
+    assert slow["Tmin"] > 10 and slow["Tmax"] == slow["Tmin"] + slow["generation_time"]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"recruitment": "R/SSB"},
+        {"years": range(2002, 2012)},
+        {"reference": fl.recruitment.fit(COD, "ABH"), "recruitment": "R"},
+    ],
+)
+def test_other_recruitment_than_the_targets_is_flagged(options):
+    assert "same recruitment" in failed(future(COD, **options).project(F=0.1))
+    assert FUTURE.project(F=0.1).passed
+
+
+def test_reconstruction_recovers_a_steady_stock():
+    table = COD.schedule.table
+    Z = 0.2 + 0.3 * table["selectivity"]
+    numbers = 5000 * np.exp(-Z).cumprod().shift(fill_value=1.0)
+    numbers.iloc[-1] /= 1 - np.exp(-Z.iloc[-1])
+    each = 5000 * fl.per_recruit.reference_points(COD).curves([0.3]).iloc[0]
+    steady = pd.DataFrame(
+        {"ssb": each["SSB/R"], "recruits": 5000, "catch": each["Y/R"]}, range(1990, 2010)
+    )
+    assert_allclose(reconstruct(fl.StockRecruits(steady), COD.schedule).iloc[1:], numbers.iloc[1:])
+
+
+def test_the_app():
+    app = rebuilding()
+    assert_every_control_works(app)
+    for recruits in ("recent", "ABH"):
+        app.set(recruits=recruits, matching=True)
+        assert_code_reproduces(app)
+        assert app.result.checks.loc["same recruitment", "passed"]
+
+
+def test_lesson_12():
+    text = prose(12)
+    rates = [
+        best(FUTURE.rebuild(*terms))["F_rebuild"]
+        for terms in [(2022, 0.5), (2032, 0.5), (2022, 0.75)]
+    ]
+    assert all(
+        f"{words} {F:.3f}" in text for words, F in zip(["=", "allows", "it to"], rates, strict=True)
+    )
+    assert f"to {round(FUTURE.project(F=0.18).series.loc[2012, 'catch'], -2):,.0f} t" in text
+    assert FUTURE.project(catch=6830).series.loc[2014, "short"] > 1 / 3
+    recent = fl.per_recruit.proxies(COD.between(2002))
+    assert f"only {best(recent)['recruits'] / COD.table['recruits'].mean():.0%}" in text
+    chances = [
+        f.chances([0.13], 11).iloc[-1, 0] for f in (FUTURE, future(COD, reference=recent, seed=1))
+    ]
+    assert f"from {chances[0]:.0%}" in text and f"chance is {chances[1]:.0%}" in text
+    then = (
+        future(COD.between(None, 2001), seed=1)
+        .project(catch=COD.table["catch"].loc[2002:])
+        .trajectories()[2011]
+    )
+    assert round(then.median(), -4) == 50_000 and (then > 9903).mean() > 0.99
+    assert (
+        0.43
+        < FUTURE.project(11, catch={2012: 6700}, F=0.135).series.loc[2022, "P(SSB >= Bmsy)"]
+        < 0.49
+    )

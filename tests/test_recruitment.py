@@ -1,0 +1,262 @@
+import numpy as np
+import pandas as pd
+import pytest
+from app_support import assert_every_control_works
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy import stats
+from support import ROOT, best, failed, prose
+
+import fishlib as fl
+from fishlib.per_recruit import proxies, reference_points, sliders
+from fishlib.recruitment import compare, fit, hindcast, model
+from fishlib.recruitment.app import selection
+
+COD, YELLOWTAIL = fl.load("gulf_of_maine_cod"), fl.load("georges_bank_yellowtail")
+
+
+@pytest.mark.parametrize(
+    ("stock", "expected"),
+    [
+        (COD, [20.2795, 0.1798, 8.1118, 0.1858, 0.4114]),
+        (YELLOWTAIL, [2.3991, 0.3040, 0.9596, 0.3025, 1.4781]),
+    ],
+)
+def test_per_recruit_values(stock, expected):
+    table = reference_points(stock.schedule).estimates
+    cells = [
+        ("unfished", "SSB/R"),
+        ("F40%", "estimate"),
+        ("F40%", "SSB/R"),
+        ("F0.1", "estimate"),
+        ("Fmax", "estimate"),
+    ]
+    assert_allclose([table.loc[cell] for cell in cells], expected, atol=1e-4)
+
+
+def test_a_plus_group_equals_two_hundred_ages_without_one():
+    long = fl.Schedule(
+        COD.schedule.table.reindex(range(1, 201), method="ffill"), 0.25, plus_group=False
+    )
+    assert_allclose(
+        reference_points(long, 25).estimates, reference_points(COD, 25).estimates, rtol=1e-5
+    )
+    table = long.table
+    weights = np.exp(-0.2 * table.index) * table["maturity"] * table["weight_spawning"]
+    assert best(reference_points(COD))["generation_time"] == pytest.approx(
+        np.average(table.index, weights=weights)
+    )
+
+
+def test_it_says_when_there_is_no_fmax():
+    result = reference_points(COD.schedule.changed(M=0.5))
+    assert np.isnan(best(result)["Fmax"]) and "no Fmax" in repr(result) and result.plot().axes
+
+
+@pytest.mark.parametrize(
+    ("stock", "name", "alpha", "beta", "phi", "aicc"),
+    [
+        (COD, "BH", 19732.5, 28811.1, 0, 563.1725),
+        (COD, "ABH", 10631.2, 11180.2, 0.4138, 561.6092),
+        (COD, "RK", -0.466605, -2.09884e-5, 0, 563.2331),
+        (COD, "ARK", -0.373438, -3.17239e-5, 0.4020, 561.7846),
+        (YELLOWTAIL, "BH", 68667.5, 21198.6, 0, 826.9575),
+        (YELLOWTAIL, "ABH", 24805.0, 4332.18, 0.6963, 812.0759),
+        (YELLOWTAIL, "RK", 1.12144, -3.1336e-5, 0, 827.0962),
+        (YELLOWTAIL, "ARK", 1.35783, -6.98884e-5, 0.6750, 812.6749),
+    ],
+)
+def test_fits_match_r(stock, name, alpha, beta, phi, aicc):
+    result = fit(stock, name)
+    assert_allclose(best(result)[["alpha", "beta"]], [alpha, beta], rtol=1e-4)
+    assert_allclose([best(result)["phi"], result.aicc], [phi, aicc], atol=1e-4)
+
+
+def test_pairs_and_likelihood_across_a_gap():
+    gappy = fl.StockRecruits(COD.table.drop([1990, 1991]), 2)
+    assert gappy.pairs.loc[1994].tolist() == [10842, 3254] and not {1992, 1993} & set(
+        gappy.pairs.index
+    )
+    years, errors = np.array([1, 2, 5, 6]), np.array([0.3, -0.2, 0.5, 0.1])
+    exact = stats.multivariate_normal.logpdf(
+        errors, cov=0.25 * (-0.6) ** np.abs(years - years[:, None])
+    )
+    assert model.log_likelihood(errors, np.diff(years), 0.5, -0.6) == pytest.approx(exact)
+
+
+def test_tight_priors_are_met_and_do_not_enter_aicc():
+    result = fit(COD, "P2BH", steepness=fl.Normal(0.7, 1e-3), unfished=fl.Normal(9000, 5))
+    R0, K = best(result)[["R0", "K"]]
+    assert_allclose(
+        [R0, result.predict(K), result.predict(0.2 * K) / R0], [9000, 9000, 0.7], rtol=1e-3
+    )
+    pairs = result.series
+    density = stats.lognorm.logpdf(
+        pairs["recruits"], best(result)["sigma"], scale=pairs["fitted"]
+    ).sum()
+    assert result.aicc == pytest.approx(-2 * density + 6 + 24 / 25)
+
+
+@settings(max_examples=5)
+@given(
+    st.sampled_from([("kt", 1e-3), ("kg", 1e3)]),
+    st.sampled_from([("millions", 1e-3), ("fish", 1e3)]),
+    st.permutations(range(30)),
+)
+def test_units_and_row_order_change_nothing(weight, count, order):
+    table = COD.table.iloc[order] * [weight[1], count[1], weight[1]]
+    other = fl.StockRecruits(
+        table, unit=weight[0], recruit_unit=count[0], schedule=COD.schedule, species=COD.species
+    )
+    one, two = (compare(s, ["PRK", "P2ABH", "ARK", "PRRK"]).table for s in (COD, other))
+    assert_allclose(two["Bmsy"] / weight[1], one["Bmsy"], rtol=1e-4)
+    assert_allclose(two["probability"], one["probability"], atol=1e-5)
+
+
+def test_wrong_units_are_noticed():
+    assert "units" in failed(
+        proxies(fl.StockRecruits(COD.table, recruit_unit="millions"), COD.schedule)
+    )
+
+
+def test_all_24_run_with_a_hindcast():
+    assert compare(COD).table["verdict"].str.startswith("not run").sum() == 8
+    survey = pd.concat(
+        [pd.Series([9.0, 14, 11, 20], range(1978, 1982)), COD.table["recruits"] / 1000]
+    )
+    earlier = hindcast(COD, survey)
+    assert_allclose(earlier, [9000, 14000, 11000, 20000])
+    result = compare(COD, hindcast=earlier)
+    assert len(result.fits) == 24 and result.fits["PRHCBH"].priors["R0"].mean == pytest.approx(
+        13500
+    )
+    assert fit(COD, "P2AHCARK", hindcast=earlier).model == "P2HCARK"
+    assert fit(COD, "P2AHCBH", hindcast=earlier).model == "P2HCABH"
+
+
+def test_probabilities_averages_and_the_case_of_no_credible_model():
+    result = compare(COD, ["ABH", "RK", "BH"])
+    odds = np.exp((563.2331 - 561.6092) / 2)
+    assert_allclose(result.table["probability"], [odds / (1 + odds), 1 / (1 + odds), 0], atol=1e-4)
+    assert best(result)["Bmsy"] == pytest.approx(result.table["Bmsy"] @ result.table["probability"])
+    assert result.table.loc["BH", "3 Bmsy"].startswith("fail: Bmsy is 1.61 times")
+    none = compare(COD, Bmsy_limit=0.1)
+    assert (
+        none.best is None
+        and "No model is credible" in repr(none)
+        and none.estimates.isna().all(axis=None)
+    )
+    assert none.plot().axes
+
+
+def test_mcmc_matches_integration_on_a_grid():
+    result = fit(YELLOWTAIL, "PBH")
+    axes = np.meshgrid(
+        np.linspace(-1, 2, 70), np.linspace(0.2001, 0.9999, 70), np.linspace(-1, 0.3, 30)
+    )
+    points = np.stack([axis.ravel() for axis in axes], -1)
+    weights = np.exp(-result._problem.objective(points))
+    posterior = result.mcmc(seed=1, steps=1500)
+    assert posterior.draws["z_max"].mean() == pytest.approx(
+        np.average(points[:, 1], weights=weights), abs=0.01
+    )
+    assert (
+        "converged" not in failed(posterior)
+        and posterior.estimates.loc["Bmsy", "effective draws"] > 400
+    )
+    assert posterior.plot().axes
+
+
+def test_every_step_takes_a_catch_at_age_fit(flounder_fit):
+    assert best(reference_points(flounder_fit))["F40%"] == best(proxies(flounder_fit))["Fmsy"] < 0.9
+    assert (
+        compare(flounder_fit, ["ABH"])
+        .best.series["recruits"]
+        .equals(flounder_fit.series["recruitment"].iloc[1:].rename("recruits"))
+    )
+
+
+def test_the_readers_take_units_from_headings(tmp_path):
+    path = tmp_path / "sr.csv"
+    table = COD.table / [1000, 1000, 1]
+    table.set_axis(["SSB (kt)", "Recruitment (millions)", "Landings (t)"], axis=1).to_csv(path)
+    schedule = fl.read_schedule(ROOT / "data/gulf_of_maine_cod/schedule.csv", spawning_time=0.25)
+    result = fit(fl.read_recruitment(path, recruit_age=1, schedule=schedule), "ABH")
+    assert (
+        best(result)["Bmsy"] == pytest.approx(57.508, rel=1e-4)
+        and result.data.table["catch"].max() < 21
+    )
+    with pytest.raises(ValueError, match="pass species="):
+        fit(result.data, "PBH")
+    path.write_text("year,ssb,recruits\n1990,5,0\n1991,4,3\n")
+    with pytest.raises(fl.DataError, match="zero in 1990"):
+        fl.read_recruitment(path)
+
+
+def test_the_apps():
+    assert_every_control_works(sliders.mesh_and_mortality(COD))
+    app = selection()
+    app.controls["show"].options = app.controls["show"].options[::8]
+    assert_every_control_works(app)
+
+
+def test_lesson_10():
+    text, app = prose(10), sliders.mesh_and_mortality(COD)
+    now = app.result.estimates
+    assert f"gains {now.loc['Fmax', 'Y/R'] / now.loc['F40%', 'Y/R'] - 1:.0%}" in text
+    app.set(delay=2)
+    F, _, caught, _ = app.result.estimates.loc["F40%"]
+    assert f"to {caught:.2f} kg" in text and f"0.18 to {F:.2f}" in text
+    app.set(delay=0, M=0.4)
+    assert (
+        f"rises to {best(app.result)['F40%']:.2f}" in text and round(best(app.result)["Fmax"]) == 4
+    )
+    targets = [best(p)["Bmsy"] for p in (proxies(COD.between(2002)), proxies(COD, above=12_000))]
+    assert "from {:,.0f} to {:,.0f} t".format(*np.round(targets, -3)) in text
+    hard = reference_points(COD).curves([0.9]).iloc[0]
+    assert f"about {hard['%SPR']:.0f}%" in text and hard["Y/R"] > 0.9 * now.loc["Fmax", "Y/R"]
+    assert (
+        round(
+            reference_points(COD)
+            .curves(np.arange(300) / 100)
+            .eval("`Y/R` / `SSB/R`")
+            .sub(6830 / 9903)
+            .abs()
+            .idxmin(),
+            1,
+        )
+        == 0.9
+    )
+    flat = reference_points(YELLOWTAIL).estimates
+    assert f"gives {flat.loc['F40%', 'Y/R'] / flat.loc['Fmax', 'Y/R']:.0%} of" in text
+
+
+def test_lesson_11(flounder):
+    text, result = prose(11), compare(COD)
+
+    def rounded(run):
+        return f"{round(best(run)['Bmsy'], -3):,.0f}"
+
+    assert f"from {rounded(result.fits['ARK'])} to {rounded(result.fits['BH'])} t" in text
+    vague, usual, high = (
+        fit(COD, "PBH", steepness=fl.Normal(*p)) for p in [(0.84, 0.4), (0.84, 0.08), (0.95, 0.08)]
+    )
+    assert (
+        f"from {rounded(vague)} t to {rounded(usual)} t" in text and f"to {rounded(high)} t" in text
+    )
+    assert f"only {result.table['probability'].max():.0%}" in text and "priors agree" in failed(
+        result.fits["PRK"]
+    )
+    assert (
+        "give {:,.0f} to {:,.0f} t".format(
+            *result.estimates.loc["Bmsy", ["lowest", "highest"]].round(-3)
+        )
+        in text
+    )
+    assert (
+        "from {} to {} t".format(*(rounded(fit(YELLOWTAIL, name)) for name in ("BH", "ABH")))
+        in text
+    )
+    steep, shallow = (best(fit(fl.scaa.fit(flounder, steepness=h))) for h in (0.9, 0.6))
+    assert steep["steepness"] > shallow["steepness"] + 0.05 and steep["sigma"] < 0.25
