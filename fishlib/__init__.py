@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from fishlib import (
         course,
         index_method,
+        mse,
         per_recruit,
         projection,
         recruitment,
@@ -55,6 +56,7 @@ __all__ = [
     "datasets",
     "index_method",
     "load",
+    "mse",
     "per_recruit",
     "projection",
     "read_age_stock",

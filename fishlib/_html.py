@@ -39,10 +39,14 @@ def table(frame: pd.DataFrame) -> str:
     def cell(value: object) -> str:
         return f"<td>{text(number(value) if isinstance(value, float) else value)}</td>"
 
-    head = "".join(f"<th>{text(name)}</th>" for name in [frame.index.name or "", *frame.columns])
+    def labels(label: object) -> str:
+        return "".join(
+            f"<th>{text(part)}</th>" for part in (label if isinstance(label, tuple) else [label])
+        )
+
+    head = labels((*(name or "" for name in frame.index.names), *frame.columns))
     body = "".join(
-        f"<tr><th>{text(label)}</th>{''.join(map(cell, row))}</tr>"
-        for label, *row in frame.itertuples()
+        f"<tr>{labels(label)}{''.join(map(cell, row))}</tr>" for label, *row in frame.itertuples()
     )
     return (
         f'<table style="margin-left:0"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'

@@ -74,7 +74,7 @@ def test_the_rebuilding_f_just_meets_its_chance():
     F = best(FUTURE.rebuild(2025, 0.7))["F_rebuild"]
     assert FUTURE.chances([F], 14).iloc[-1, 0] >= 0.7 > FUTURE.chances([F + 1e-3], 14).iloc[-1, 0]
     hopeless = FUTURE.rebuild(2014)
-    assert failed(hopeless) == ["can rebuild"] and np.isnan(best(hopeless)["F_rebuild"])
+    assert "can rebuild" in failed(hopeless) and np.isnan(best(hopeless)["F_rebuild"])
     slow = best(
         future(COD, years=range(2003, 2012), numbers=reconstruct(COD) / 9, seed=1).rebuild()
     )
@@ -91,7 +91,21 @@ def test_the_rebuilding_f_just_meets_its_chance():
 )
 def test_other_recruitment_than_the_targets_is_flagged(options):
     assert "same recruitment" in failed(future(COD, **options).project(F=0.1))
-    assert FUTURE.project(F=0.1).passed
+    assert "same recruitment" not in failed(FUTURE.project(F=0.1))
+
+
+def test_slips_of_unit_are_caught():
+    assert "start" in failed(future(COD, numbers=1000 * reconstruct(COD)).rebuild())
+    assert "same schedule" in failed(
+        future(fl.per_recruit.proxies(COD), schedule=COD.schedule.changed(M=0.4)).rebuild()
+    )
+    unlabelled = fl.StockRecruits(COD.table / [1, 1000, 1], schedule=COD.schedule)
+    assert "units" in future(unlabelled).rebuild().checks.loc["its input", "message"]
+    other = fl.StockRecruits(
+        COD.table / 1000, unit="kt", recruit_unit="millions", schedule=COD.schedule
+    )
+    with pytest.raises(fl.DataError, match="other units"):
+        future(COD, reference=fl.per_recruit.proxies(other))
 
 
 def test_reconstruction_recovers_a_steady_stock():

@@ -30,7 +30,9 @@ def inherited(source: Any) -> list[Check]:
     if not isinstance(source, Result) or source.passed:
         return []
     failed = ", ".join(source.checks.index[~source.checks["passed"]])
-    return [Check("its input", False, f"This builds on a fit that failed these checks: {failed}.")]
+    return [
+        Check("its input", False, f"This builds on a result that failed these checks: {failed}.")
+    ]
 
 
 def life_of(schedule: Schedule) -> Life:

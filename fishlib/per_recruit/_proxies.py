@@ -89,7 +89,7 @@ def proxies(
         ["recruits", "Bmsy", "MSY"], used.agg(average) * factors, draws, level
     )
     table.loc["Fmsy"] = [F, 0, F, F]
-    rising = above is None and rises_with_stock(pairs)
+    rising = len(pairs) == len(series.pairs) and rises_with_stock(pairs)
     message = (
         "Recruitment clearly rises with SSB, so its average over all years understates what a rebuilt "
         "stock would give. Choose an SSB for `above`."

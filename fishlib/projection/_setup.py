@@ -98,13 +98,26 @@ def future(
             )
         spread = _USUAL_CV if cv is None else not_negative(cv, "cv")
         start = _start.from_numbers(numbers, series, schedule, spread, rng, n_sims, origin)
-    points = reference.estimates.loc[["MSY", "Bmsy", "Fmsy"], "estimate"]
-    return Future(
-        series, schedule, seed, level, points, start, recruits, (*inherited(source), check)
+    same = schedule.table.equals(schedule_of(_schedule(reference)).table)
+    checks = (
+        *(inherited(source) or inherited(reference)),
+        check,
+        Check(
+            "same schedule",
+            same,
+            "It is that of the reference points."
+            if same
+            else "The reference points rest on another schedule, so they may not apply.",
+        ),
+        _start.plausible(start, series, schedule),
     )
+    points = reference.estimates.loc[["MSY", "Bmsy", "Fmsy"], "estimate"]
+    return Future(series, schedule, seed, level, points, start, recruits, checks)
 
 
 def _schedule(source: Any) -> Schedule | None:
+    if isinstance(source, scaa.Fit):
+        return schedule_of(source)
     if isinstance(source, Proxies):
         return source.per_recruit.schedule
     return source._problem.schedule if isinstance(source, curves.Fit) else None
@@ -112,6 +125,11 @@ def _schedule(source: Any) -> Schedule | None:
 
 def _behind(basis: Basis, series: StockRecruits) -> Recruits:
     """The recruitment on which a result's reference points rest."""
+    own = series_of(basis) if isinstance(basis, scaa.Fit) else basis.data
+    if (own.unit, own.recruit_unit) != (series.unit, series.recruit_unit):
+        raise DataError(
+            f"{basis.title} is in other units than {series.name}. Make it from this stock."
+        )
     if isinstance(basis, Proxies):
         return Resampled(basis.recruits, False)
     if isinstance(basis, scaa.Fit):
@@ -119,8 +137,6 @@ def _behind(basis: Basis, series: StockRecruits) -> Recruits:
         return FromCurve(
             "the assessment's curve", Curve("BH", alpha, beta), True, basis.settings["sigma_R"]
         )
-    if (basis.data.unit, basis.data.recruit_unit) != (series.unit, series.recruit_unit):
-        raise DataError(f"The curve is in other units than {series.name}. Fit it to this stock.")
     problem, best, residuals = basis._problem, basis.estimates["estimate"], basis.series["residual"]
     form, alpha, beta = problem.advice_curve(basis._best.theta)
     gap = max(1, series.table.index[-1] + 1 - residuals.index[-1])

@@ -8,10 +8,11 @@ import pandas as pd
 from scipy import optimize
 
 from fishlib._errors import DataError
-from fishlib._text import year_list
+from fishlib._text import number, year_list
 from fishlib._typing import Array
 from fishlib.data import Schedule, StockRecruits
 from fishlib.data._by_age import spread
+from fishlib.inference._checks import Check
 from fishlib.per_recruit._inputs import life_of, schedule_of, series_of
 from fishlib.scaa import Fit, model
 
@@ -68,6 +69,25 @@ def reconstruct(data: Any, schedule: Schedule | None = None) -> pd.Series:
         scale = ssb / (series._per_kg * (numbers * spawning).sum())
         numbers = model.advance(numbers * survival, np.full((1, 1), np.nan))
     return pd.Series(scale * np.ravel(numbers)[: len(ages)], ages, name=last + 1)
+
+
+def plausible(start: Start, series: StockRecruits, schedule: Schedule) -> Check:
+    """Whether the starting numbers, and the catches, are on the scale of the last SSB."""
+    ssb, spawning = series.table["ssb"].dropna(), life_of(schedule).rates(0.0)[1]
+    ratio = float(
+        np.median(np.nansum(start.numbers * spawning, axis=0)) * series._per_kg / ssb.iloc[-1]
+    )
+    taken = (series.table.get("catch", np.nan * ssb) / ssb).max()
+    finding = (
+        f"Unfished, the first year's SSB would be {number(ratio, 2)} times the last one known."
+    )
+    if taken < 0.005 or taken > 50:
+        return Check(
+            "start", False, f"The catch is at most {number(taken, 2)} of the SSB. Check its unit."
+        )
+    if 0.2 < ratio < 5:
+        return Check("start", True, finding)
+    return Check("start", False, f"{finding} Check that the numbers are in {series.recruit_unit}.")
 
 
 def from_fit(fit: Fit, rng: np.random.Generator, n_sims: int, spread_factor: float = 1.0) -> Start:

@@ -126,6 +126,7 @@ def _view(stock: StockRecruits, F: float, deadline: int, chance: int, **setup: A
             title="At this F, by year",
             x_label="Year",
             marked=deadline,
+            required=chance,
         )
     )
     panels.append(
@@ -135,6 +136,7 @@ def _view(stock: StockRecruits, F: float, deadline: int, chance: int, **setup: A
             title=f"In {deadline}, by F",
             x_label="F",
             marked=F,
+            required=chance,
         )
     )
     lines = [
@@ -149,4 +151,5 @@ def _view(stock: StockRecruits, F: float, deadline: int, chance: int, **setup: A
         _code.script(*lines, "result.plot()"),
         lambda: {"series": series, "chances": chances, "rebuilding": plan.estimates},
         " ".join(plan.notes),
+        more_checks=plan.checks.loc[["can rebuild"]],
     )

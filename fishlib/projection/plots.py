@@ -38,11 +38,16 @@ def past_and_future(
 
 
 def chance(
-    ax: Axes, probabilities: pd.Series, title: str, x_label: str, marked: float | None = None
+    ax: Axes,
+    probabilities: pd.Series,
+    title: str,
+    x_label: str,
+    marked: float | None = None,
+    required: float = 50,
 ) -> None:
     """Probabilities by year or by F, with a line at the value that is `marked`."""
     ax.plot(100 * probabilities, color=style.BLUE, linewidth=2)
-    style.reference(ax, 50)
+    style.reference(ax, required)
     if marked is not None:
         ax.axvline(marked, color=style.RED, linewidth=1.2)
     style.label(ax, title, x_label, "P(SSB ≥ Bmsy), %")

@@ -206,5 +206,5 @@ def _checks(
                 f"Yield has no peak for F between 0 and {problem.F[-1]:g}. Check the units "
                 "and the schedule."
             )
-        checks.append(Check("MSY within the data", peaked and Bmsy <= 1.5 * seen, message))
+        checks.append(Check("Bmsy within the data", peaked and Bmsy <= 1.5 * seen, message))
     return checks

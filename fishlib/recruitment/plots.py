@@ -20,9 +20,12 @@ __all__ = ["curves", "ranking", "yields"]
 _MOST_NAMED = 4
 
 
-def _look(position: int, name: str, named: int) -> dict[str, Any]:
-    if position >= named:
-        return {"color": style.GREY, "linewidth": 0.6, "zorder": 1}
+def _look(position: int, name: str, credible: int) -> dict[str, Any]:
+    if position >= credible:
+        return {"color": style.GREY, "linewidth": 0.6, "linestyle": ":", "zorder": 1}
+    if position >= _MOST_NAMED:
+        label = "Other credible" if position == _MOST_NAMED else None
+        return {"color": style.INK, "linewidth": 0.8, "zorder": 1, "label": label}
     colour = [style.BLUE, style.ORANGE, style.GREEN, style.RED][position]
     return {
         "color": colour,
@@ -32,22 +35,24 @@ def _look(position: int, name: str, named: int) -> dict[str, Any]:
     }
 
 
-def curves(ax: Axes, fits: Mapping[str, Fit], reach: float, named: int = _MOST_NAMED) -> None:
-    """Each curve out to an SSB of `reach`. The first few are named, and the rest are grey."""
+def curves(ax: Axes, fits: Mapping[str, Fit], reach: float, credible: int = 24) -> None:
+    """Each curve out to an SSB of `reach`. Those after the first `credible` are grey."""
     data, ssb = next(iter(fits.values())).data, np.linspace(0, reach, 120)
     for position, (name, fit) in enumerate(fits.items()):
-        ax.plot(ssb, fit.predict(ssb), **_look(position, name, named))
+        ax.plot(ssb, fit.predict(ssb), **_look(position, name, credible))
     stock_and_recruits(ax, data)
     ax.set_ylim(0, 1.3 * data.pairs["recruits"].max())
     style.legend(ax, "upper right", columns=2)
 
 
-def yields(ax: Axes, fits: Mapping[str, Fit], named: int = _MOST_NAMED) -> None:
+def yields(ax: Axes, fits: Mapping[str, Fit], credible: int = 24) -> None:
     """Long-run yield against F."""
     first = next(iter(fits.values()))
     for position, (name, fit) in enumerate(fits.items()):
-        ax.plot(fit.equilibrium()["yield"], **_look(position, name, named))
-    top = pd.DataFrame([fit.estimates["estimate"] for fit in list(fits.values())[: max(named, 1)]])
+        ax.plot(fit.equilibrium()["yield"], **_look(position, name, credible))
+    top = pd.DataFrame(
+        [fit.estimates["estimate"] for fit in list(fits.values())[: max(credible, 1)]]
+    )
     ax.set(xlim=(0, min(2, 3 * top["Fmsy"].max() + 0.05)), ylim=(0, 1.15 * top["MSY"].max() or 1))
     style.label(
         ax,
@@ -106,7 +111,7 @@ def _of_comparison(comparison: Comparison) -> Picture:
     if table.empty:
         raise ValueError("No model was run, so there is nothing to plot.")
     fits = {name: comparison._fits[name] for name in table.index}
-    named = min(_MOST_NAMED, int(table["credible"].sum()))
+    named = int(table["credible"].sum())
     proxy, unit = comparison.proxy.estimates.loc["Bmsy", "estimate"], comparison.proxy.data.unit
     reach = 1.2 * max(proxy, comparison.proxy.data.pairs["ssb"].max())
 
@@ -116,8 +121,8 @@ def _of_comparison(comparison: Comparison) -> Picture:
 
     behind = table.assign(AICc=table["AICc"] - table["AICc"].min())
     panels: list[Panel] = [
-        partial(curves, fits=fits, reach=reach, named=named),
-        partial(yields, fits=fits, named=named),
+        partial(curves, fits=fits, reach=reach, credible=named),
+        partial(yields, fits=fits, credible=named),
         targets,
         partial(
             ranking,

@@ -58,6 +58,17 @@ def cases(stock: AgeStock | None = None, *, as_published: bool = False) -> Cases
     stock = flounder if stock is None else stock
     if not isinstance(stock, AgeStock) or set(stock.indices) != set(flounder.indices):
         raise DataError("The published cases are for winter flounder, with its four surveys.")
+    fits = {k: fit(stock, **flounder.settings | o) for k, o in case_options(as_published).items()}
+    return Cases(
+        f"{stock.name}: the eight cases" + ", as published" * as_published,
+        ("; ".join(_NAMES) + ".",),
+        pd.DataFrame({name: _column(run) for name, run in fits.items()}),
+        checks_table(of_many({f"case {name[0]}": run.checks for name, run in fits.items()})),
+        fits,
+    )
+
+
+def case_options(as_published: bool) -> dict[str, dict[str, Any]]:
     flat = 4 if as_published else 5
     options: list[dict[str, Any]] = [
         {},
@@ -69,14 +80,7 @@ def cases(stock: AgeStock | None = None, *, as_published: bool = False) -> Cases
         {"survey_flat_from": flat, "survey_weight": 0.3},
         {"fishery_flat_from": "domed"},
     ]
-    fits = {k: fit(stock, **flounder.settings | o) for k, o in zip(_NAMES, options, strict=True)}
-    return Cases(
-        f"{stock.name}: the eight cases" + ", as published" * as_published,
-        ("; ".join(_NAMES) + ".",),
-        pd.DataFrame({name: _column(run) for name, run in fits.items()}),
-        checks_table(of_many({f"case {name[0]}": run.checks for name, run in fits.items()})),
-        fits,
-    )
+    return dict(zip(_NAMES, options, strict=True))
 
 
 def _column(run: Fit) -> pd.Series:

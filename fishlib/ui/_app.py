@@ -38,7 +38,7 @@ class View:
     """Everything an app shows for one setting of its controls.
 
     `code` must leave `result` in a variable of that name. `tables` are downloads beside the
-    result's estimates and checks.
+    result's estimates and checks. A `secret` result is kept out of the page and the downloads.
     """
 
     result: Result
@@ -47,6 +47,8 @@ class View:
     code: str
     tables: Callable[[], Mapping[str, pd.DataFrame]]
     remark: str = ""
+    secret: bool = False
+    more_checks: pd.DataFrame | None = None
 
 
 class App(widgets.VBox):
@@ -62,6 +64,8 @@ class App(widgets.VBox):
         Called with the controls and the value of the one named "stock", whenever that changes.
     slow
         From the controls' values, the words to show while a slow frame is made; "" if it is quick.
+    actions
+        Buttons by label. Each takes the controls' values, and gives new values for some.
     opening
         Values to open on, in place of the controls' own.
     """
@@ -77,6 +81,7 @@ class App(widgets.VBox):
         adjust: Callable[[Mapping[str, widgets.Widget]], None] = lambda controls: None,
         on_stock: Callable[[Mapping[str, widgets.Widget], Any], None] = lambda *_: None,
         slow: Callable[[dict[str, Any]], str] = lambda values: "",
+        actions: Mapping[str, Callable[[dict[str, Any]], dict[str, Any]]] | None = None,
         opening: Mapping[str, Any] | None = None,
     ) -> None:
         self.controls = dict(controls)
@@ -101,7 +106,13 @@ class App(widgets.VBox):
         self._download = widgets.ToggleButton(description="Download")
         self._show_code = widgets.ToggleButton(description="Show code")
         buttons = _classed(widgets.HBox([self._reset, self._download, self._show_code]), "buttons")
-        left = _classed(widgets.VBox([*controls.values(), buttons, self._files]), "controls")
+        own = [self._button(label, action) for label, action in (actions or {}).items()]
+        left = _classed(
+            widgets.VBox(
+                [*controls.values(), _classed(widgets.HBox(own), "buttons"), buttons, self._files]
+            ),
+            "controls",
+        )
         shown = [self._code, self._numbers, self._messages, self._picture, self._words]
         right = _classed(widgets.VBox(shown), "results")
         heading = f"<h1>{_html.text(title)}</h1>{_html.paragraph(sentence)}" if title else ""
@@ -138,6 +149,13 @@ class App(widgets.VBox):
         finally:
             self._busy = False
             self._refresh()
+
+    def _button(
+        self, label: str, action: Callable[[dict[str, Any]], dict[str, Any]]
+    ) -> widgets.Button:
+        button = widgets.Button(description=label, button_style="primary")
+        button.on_click(lambda _: self.set(**action(self._values())))
+        return button
 
     def _adjust(self) -> None:
         if "stock" in self.controls and self.controls["stock"].value is not self._stock:
@@ -180,7 +198,8 @@ class App(widgets.VBox):
             for label, value, detail in view.headlines
         )
         self._numbers.value = f'<div class="fishlib-numbers">{cards}</div>'
-        self._messages.value = _verdict(view.result.checks)
+        checks = pd.concat([view.more_checks, view.result.checks])
+        self._messages.value = "" if view.secret else _verdict(checks)
         self._view = view
 
     def _show_error(self, message: str) -> None:
@@ -196,7 +215,8 @@ class App(widgets.VBox):
             self._files.value = ""
             return
         self._files.value = "Preparing the files…"
-        tables = {"estimates": view.result.estimates, "checks": view.result.checks, **view.tables()}
+        own = {"estimates": view.result.estimates, "checks": view.result.checks}
+        tables = {**({} if view.secret else own), **view.tables()}
         self._files.value = _download.links(_download.files(tables, view.picture, view.code))
 
     def _offer_code(self) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import ipywidgets as widgets
+import traitlets
 
 
 def _common(label: str, value: object) -> dict[str, Any]:
@@ -51,6 +52,15 @@ def set_options(control: widgets.Widget, options: Mapping[str, Any]) -> None:
     """Give a menu new options, and choose the first."""
     with control.hold_sync():
         control.options, control.index = list(options.items()), 0
+
+
+class _Remembered(widgets.Box):
+    value = traitlets.Any()
+
+
+def remembered(value: object) -> widgets.Widget:
+    """A value with no control of its own, which an app's buttons change and Reset restores."""
+    return _Remembered(value=value, layout={"display": "none"})
 
 
 def tick_box(label: str, value: bool = False) -> widgets.Widget:

@@ -3,6 +3,7 @@
 The style is set on each axes and not in matplotlib's global settings, which belong to the user.
 """
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,11 @@ def series(position: int) -> dict[str, Any]:
 def plain(text: str) -> str:
     """`text` safe from matplotlib's reading of `$...$` as mathematics."""
     return text.replace("$", r"\$")
+
+
+def wrapped(text: str, width: int) -> str:
+    """`text` as a tick label of up to two lines."""
+    return plain("\n".join(textwrap.wrap(text, width, max_lines=2, placeholder="…")))
 
 
 def with_unit(quantity: str, unit: str) -> str:

@@ -1,0 +1,63 @@
+"""The performance statistics of Rademeyer & Butterworth (2017), for each simulation.
+
+A year in brackets counts from the last year of the assessment, which is 0.
+"""
+
+import numpy as np
+
+from fishlib._typing import Array
+from fishlib.mse._operating_model import OperatingModel
+
+HEADLINES = ["mean catch", "AAV", "final SSB/Bmsy", "lowest SSB/Bmsy"]
+RISKS = ["P(SSB < Blim)", "P(F > Fmsy)", "P(TAC not taken)"]
+
+
+def of_paths(world: OperatingModel, paths: dict[str, Array], Blim: float) -> dict[str, Array]:
+    """A statistic that needs more years than were run is left out."""
+    points, settled = world._points, len(world.interim)
+    catch, SSB, years = paths["catch"], paths["SSB"], len(paths["catch"])
+    before = np.vstack([np.full(catch.shape[1], world._past["catch"].iloc[-1]), catch[:-1]])
+    # Reopening a closed fishery counts as a change of 100%.
+    change = np.divide(np.abs(catch - before), before, out=1.0 * (catch > 0), where=before > 0)
+    rows = {
+        "mean catch": catch[settled:].mean(axis=0),
+        "AAV": change[settled:].mean(axis=0),
+        "final SSB/Bmsy": SSB[-1] / points["Bmsy"],
+        "lowest SSB/Bmsy": SSB.min(axis=0) / points["Bmsy"],
+    }
+    for name, levels in world._levels.items():
+        path, lowest = paths[name], paths[name].min(axis=0)
+        for when, base in [
+            (10, "0"),
+            (20, "0"),
+            (30, "0"),
+            (20, "target"),
+            (20, "msy"),
+            (30, "msy"),
+        ]:
+            if when <= years:
+                rows[f"{name}[{when}/{base}]"] = path[when - 1] / levels[base]
+        rows |= {f"{name}[lowest/{base}]": lowest / levels[base] for base in ("0", "past lowest")}
+    rows |= {
+        f"F[{when}/msy]": paths["F"][when - 1] / points["Fmsy"]
+        for when in (20, 30)
+        if when <= years
+    }
+    rows |= {f"catch[{when}]": catch[when - 1] for when in (2, 3, 4) if when <= years}
+    rows |= {
+        f"mean catch[2-{end}]": catch[1:end].mean(axis=0) for end in (6, 11, 21) if end <= years
+    }
+    rows |= {f"AAV[2-{end}]": change[1:end].mean(axis=0) for end in (6, 21) if end <= years}
+    return rows | {
+        "P(change > 15%)": (change[1:] > 0.15 + 1e-6).mean(axis=0),
+        RISKS[0]: 1.0 * (SSB.min(axis=0) < Blim * points["Bmsy"]),
+        RISKS[1]: (paths["F"][settled:] > points["Fmsy"]).mean(axis=0),
+        RISKS[2]: (catch < 0.999 * paths["TAC"]).mean(axis=0),
+    }
+
+
+def spread(values: Array) -> Array:
+    """Lower, median and upper along the last axis. Of 100, the ends are the 5th and the 96th."""
+    ordered, size = np.sort(values, axis=-1), values.shape[-1]
+    tail, middle = -(-size // 20), (ordered[..., (size - 1) // 2] + ordered[..., size // 2]) / 2
+    return np.stack([ordered[..., tail - 1], middle, ordered[..., size - tail]], -1)

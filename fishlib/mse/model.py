@@ -1,0 +1,158 @@
+"""The closed loop: the stock is fished and surveyed, and a procedure sets the next TAC.
+
+Simulations run along the last axis.
+"""
+
+from collections.abc import Callable, Mapping
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fishlib._typing import Array
+from fishlib.mse._operating_model import OperatingModel
+from fishlib.mse._procedures import Procedure, Rule
+from fishlib.mse._seen import Seen, SeenBatch
+from fishlib.scaa import model
+
+__all__ = ["Luck", "luck", "simulate"]
+
+BLOCK = 100  # simulations that share a random stream
+
+
+class Luck(NamedTuple):
+    """Standard normal numbers: by age, by year, and by year and survey."""
+
+    start: Array
+    recruits: Array
+    surveys: Array
+
+
+def luck(seed: int, simulations: range, ages: int, years: int, surveys: int) -> Luck:
+    """A simulation's luck depends on the seed and its own number, and on nothing else."""
+    blocks = range(simulations.start // BLOCK, (simulations.stop - 1) // BLOCK + 1)
+    first = simulations.start % BLOCK
+
+    def stream(number: int, rows: int) -> Array:
+        draws = [
+            np.random.default_rng([seed, block, number]).standard_normal((rows, BLOCK))
+            for block in blocks
+        ]
+        return np.hstack(draws)[:, first : first + len(simulations)]
+
+    return Luck(
+        stream(0, ages),
+        stream(1, years),
+        np.stack([stream(2 + i, years) for i in range(surveys)], 1),
+    )
+
+
+def simulate(
+    world: OperatingModel, procedures: Mapping[str, Procedure], draws: Luck
+) -> dict[str, Array]:
+    """Each measure of the stock, F, TAC, catch and each observed index, by year and simulation.
+
+    Each procedure has its own copy of the simulations, side by side. The TAC for a year is set the year
+    before, from indices up to the year before that.
+    """
+    life, (alpha, beta), sd = world._life, world._curve, world.sigma_R
+    each = draws.recruits.shape[1]
+    columns = {name: slice(i * each, (i + 1) * each) for i, name in enumerate(procedures)}
+    draws = Luck(*(np.tile(values, len(procedures)) for values in draws))
+    years, size = draws.recruits.shape
+    numbers = np.repeat(world._numbers[:, None], size, axis=1)
+    numbers[: world._young] *= np.exp(sd * draws.start[: world._young])
+    factors = np.exp(sd * draws.recruits - sd**2 / 2)
+    noise = np.exp(
+        np.array([gear.sigma for gear in world._gears.values()])[:, None] * draws.surveys
+    )
+    known, past = len(world._past), world._past
+    catches, indices = (
+        np.empty((size, known + years)),
+        np.empty((size, known + years, len(world._gears))),
+    )
+    catches[:, :known], indices[:, :known] = past["catch"].to_numpy(), world._indices.to_numpy()
+    spawners: list[Any] = past["SSB"].tolist()
+    tacs = [np.full(size, value) for value in world.interim]
+    memories: dict[str, dict[str, Any]] = {name: {} for name in procedures}
+
+    def next_tacs(name: str, year: int) -> Array:
+        own, until = columns[name], known + year - world.first_year
+        seen = SeenBatch(
+            year,
+            world.first_year,
+            range(year - until, year),
+            tuple(world._gears),
+            tacs[-1][own].copy(),
+            catches[own, :until].copy(),
+            indices[own, :until].copy(),
+            memories[name],
+        )
+        return _asked(procedures[name], seen, f"Procedure {name!r}, on {world.name},")
+
+    highest, rows = model.HIGHEST_F[life.equation], []
+    for y in range(years):
+        if y >= len(tacs):
+            tacs.append(
+                np.concatenate([next_tacs(name, world.first_year + y - 1) for name in procedures])
+            )
+        if y:
+            parents = (
+                spawners[-world._first_age]
+                if world._first_age
+                else world._measure(numbers, 0.0)["SSB"]
+            )
+            numbers[0] = alpha * parents / (beta + parents) * factors[y]
+        F = np.minimum(
+            model.solve_F(
+                numbers * life.weight_catch, life.selectivity, life.M, tacs[y], life.equation
+            ),
+            highest,
+        )
+        survival, caught = model.year(life.selectivity * F, life.M, life.equation)
+        row = world._measure(numbers, F)
+        catches[:, known + y] = np.einsum("a,as->s", life.weight_catch[:, 0], numbers * caught)
+        for i, survey in enumerate(world._gears):
+            row[f"observed {survey}"] = indices[:, known + y, i] = (
+                row[f"index {survey}"] * noise[y, i]
+            )
+        spawners.append(row["SSB"])
+        rows.append(row | {"F": F, "TAC": tacs[y], "catch": catches[:, known + y]})
+        numbers = model.advance(numbers * survival, np.zeros((1, size)))
+    return {key: np.array([row[key] for row in rows]) for key in rows[0]}
+
+
+def _asked(procedure: Procedure, seen: SeenBatch, who: str) -> Array:
+    size = len(seen.tac)
+    try:
+        answer: Any = procedure(seen) if isinstance(procedure, Rule) else _each(procedure, seen)
+    except Exception as error:
+        raise ValueError(
+            f"{who} failed in setting the TAC for {seen.year + 1}: {error!r}"
+        ) from error
+    tacs = np.asarray(answer)
+    if tacs.dtype.kind in "fiu" and tacs.shape in ((), (size,)):
+        valid = np.isfinite(tacs) & (tacs >= 0)
+        if valid.all():
+            return np.full(size, tacs, dtype=float)
+        answer = float(tacs[~valid][0])
+    elif isinstance(answer, np.ndarray) and answer.dtype == object:
+        answer = answer[0]
+    raise ValueError(
+        f"{who} gave no valid TAC for {seen.year + 1}: it returned {repr(answer)[:60]}. "
+        "It must return one "
+        "number, zero or more."
+    )
+
+
+def _each(function: Callable[[Seen], float], seen: SeenBatch) -> np.ndarray:
+    """The TACs of a plain function, or else its first answer that is not a number."""
+    tacs = np.empty(len(seen.tac))
+    for i in range(len(tacs)):
+        answer = function(Seen(seen, i))
+        if isinstance(answer, bool) or not isinstance(answer, Real):
+            wrong = np.empty(1, object)
+            wrong[0] = answer
+            return wrong
+        tacs[i] = answer
+    return tacs

@@ -1,0 +1,181 @@
+"""Panels for closed-loop tests."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+
+from fishlib._arguments import one_of
+from fishlib.inference._pictures import heading
+from fishlib.mse import Evaluation
+from fishlib.mse._statistics import HEADLINES
+from fishlib.ui import _style as style
+from fishlib.ui._picture import Panel, Picture, choose
+
+__all__ = ["envelope", "intervals", "kobe", "medians", "trade_off"]
+
+_MOST_NAMED = 7
+
+
+def envelope(
+    ax: Axes, past: pd.Series, table: pd.DataFrame, worms: pd.DataFrame, title: str, y_label: str
+) -> None:
+    """The median and 90% interval by year, with a thin line for each row of `worms`."""
+    ax.plot(past.iloc[-20:], color=style.INK, linewidth=1.5)
+    ax.fill_between(
+        table.index, table["lower"], table["upper"], color=style.BLUE, alpha=0.18, linewidth=0
+    )
+    for position, (_, worm) in enumerate(worms.iterrows()):
+        ax.plot(worm, color=style.series(position + 1)["color"], linewidth=0.7)
+    ax.plot(table["median"], color=style.BLUE, linewidth=2.2)
+    style.label(ax, title, "Year", y_label, from_zero=True)
+
+
+def intervals(ax: Axes, table: pd.DataFrame, title: str, with_legend: bool = True) -> None:
+    """One statistic, indexed by model and procedure. Each procedure has a group, with a bar per
+    model.
+    """
+    models, procedures = table.index.unique("model"), table.index.unique("procedure")
+    for position, name in enumerate(models):
+        rows = table.xs(name, level="model").loc[procedures]
+        x = np.arange(len(rows)) + 0.7 * ((position + 0.5) / len(models) - 0.5)
+        look = style.series(position)
+        ax.vlines(x, rows["lower"], rows["upper"], color=look["color"], linewidth=1.2)
+        ax.plot(x, rows["median"], linestyle="none", label=name, **look)
+    style.label(ax, title, "", "Median, 90% interval", from_zero=True)
+    if len(procedures) > 6:
+        style.upright_ticks(ax, [str(name)[:14] for name in procedures])
+    else:
+        ax.set_xticks(
+            range(len(procedures)),
+            [style.wrapped(str(name), 42 // len(procedures)) for name in procedures],
+        )
+    ax.set_xlim(-0.5, len(procedures) - 0.5)
+    if with_legend and 1 < len(models) <= _MOST_NAMED:
+        style.legend_above(ax)
+
+
+def medians(ax: Axes, lines: Mapping[str, pd.Series], title: str, y_label: str, top: float) -> None:
+    for position, (name, line) in enumerate(lines.items()):
+        ax.plot(line, linewidth=1.1, markevery=6, label=name, **style.series(position))
+    style.label(ax, title, "Year", y_label)
+    ax.set_ylim(0, top)
+    if len(lines) <= _MOST_NAMED:
+        style.legend_above(ax)
+
+
+def trade_off(ax: Axes, table: pd.DataFrame, title: str = "Trade-off") -> None:
+    """`table` is a frontier of two objectives. The efficient procedures are joined."""
+    x, y = table.columns[:2]
+    best = table[table["efficient"]].sort_values(x)
+    ax.plot(
+        table[x],
+        table[y],
+        "o",
+        color=style.GREY,
+        markerfacecolor="white",
+        markersize=5,
+        label="Dominated",
+    )
+    ax.plot(best[x], best[y], "o-", color=style.BLUE, markersize=5, label="Efficient")
+    for name, row in (table if len(table) <= 8 else table.iloc[:0]).iterrows():
+        ax.text(row[x], row[y], style.plain(f"  {name}"), fontsize=8, va="bottom", color=style.INK)
+    style.label(ax, title, x, y)
+    ax.margins(0.18)
+    style.legend(ax, "lower left" if not y.startswith(("P(", "AAV")) else "upper left")
+
+
+def kobe(ax: Axes, status: pd.Series, fishing: pd.Series, title: str) -> None:
+    """Median SSB/Bmsy against median F/Fmsy, by year. Later years are paler."""
+    style.reference(ax, 1)
+    style.reference(ax, 1, vertical=True)
+    ax.plot(status, fishing, color=style.GREY, linewidth=0.8)
+    ax.scatter(
+        status, fishing, 16, colormaps["viridis"](np.linspace(0, 0.9, len(status))), zorder=3
+    )
+    for year in status.index[[0, -1]]:
+        ax.text(
+            status[year], fishing[year], f"  {year}", fontsize=8.5, va="bottom", color=style.INK
+        )
+    style.label(ax, title, "SSB/Bmsy", "F/Fmsy")
+    ax.set(xlim=(0, 1.2 * max(status.max(), 1.2)), ylim=(0, 1.2 * max(fishing.max(), 1.2)))
+
+
+def _envelopes(result: Evaluation, model: str | None, procedure: str | None) -> list[Panel]:
+    pair = result._pair(model, procedure)
+    world = result._models[pair[0]]
+    return [
+        partial(
+            envelope,
+            past=world._past[name],
+            table=result.envelope(name, *pair),
+            worms=result.trajectories(name, *pair).head(5),
+            title=name[0].upper() + name[1:] + f", {pair[1]}" * (name == "catch"),
+            y_label="F" if name == "F" else style.with_unit("Weight", world.unit),
+        )
+        for name in ("catch", "SSB", "exploitable biomass", "F")
+    ]
+
+
+def _statistics(result: Evaluation, names: Sequence[str]) -> list[Panel]:
+    table = result.statistics
+    for name in names:
+        one_of(name, "A statistic", table.index.unique("statistic"))
+    return [
+        partial(
+            intervals,
+            table=table.xs(name, level="statistic").loc[result._estimates.index],
+            title=name,
+            with_legend=not i,
+        )
+        for i, name in enumerate(names)
+    ]
+
+
+def _of_evaluation(
+    result: Evaluation,
+    kind: str,
+    *,
+    model: str | None = None,
+    procedure: str | None = None,
+    names: Sequence[str] = tuple(HEADLINES),
+    objectives: Sequence[str] = ("mean catch", "final SSB/Bmsy"),
+) -> Picture:
+    procedures = list(
+        result._estimates.index.unique("procedure") if procedure is None else [procedure]
+    )[:9]
+    chosen = result._pair(model, procedure)[0]
+    world = result._models[chosen]
+
+    def across_models() -> list[Panel]:
+        lines = {
+            p: {m: result.envelope("SSB", m, p)["median"] for m in result._models}
+            for p in procedures
+        }
+        top = 1.05 * max(line.max() for each in lines.values() for line in each.values())
+        y_label = style.with_unit("Median SSB", world.unit)
+        return [
+            partial(medians, lines=each, title=p, y_label=y_label, top=top)
+            for p, each in lines.items()
+        ]
+
+    def through_time(name: str) -> Panel:
+        SSB, F = (result.envelope(key, chosen, name)["median"] for key in ("SSB", "F"))
+        return partial(
+            kobe, status=SSB / world._points["Bmsy"], fishing=F / world._points["Fmsy"], title=name
+        )
+
+    title = model or ("Worst case over the models" if len(result._models) > 1 else chosen)
+    kinds: dict[str, Callable[[], list[Panel]]] = {
+        "statistics": lambda: _statistics(result, names),
+        "envelopes": lambda: _envelopes(result, model, procedure),
+        "medians": across_models,
+        "trade-off": lambda: [
+            partial(trade_off, table=result.frontier(objectives, model), title=title)
+        ],
+        "kobe": lambda: [through_time(name) for name in procedures],
+    }
+    return Picture.of(choose(kinds, kind), heading(result))
