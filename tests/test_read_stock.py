@@ -35,6 +35,18 @@ def read(tmp_path):
         CLEAN.replace(",,", ",NA,-").replace(",", "  "),
         CLEAN.replace("1200.5", '"1,200.5"'),
         CLEAN.replace("2001", "2001.0"),
+        CLEAN.replace(",,", ",-999,-999.0"),
+        CLEAN.replace("2000,", "2000-01-01,")
+        .replace("2001,", "31/12/2001,")
+        .replace("year", "Date"),
+        CLEAN.replace("year,catch", "Yr,Landings (t)").replace("cpue_cv", "CV"),
+        'year catch cpue cpue_cv\n"1" 2000 1200.5 1.5 .2\n"2" 2001 0 NA NA\n"3"\t2002 30 .75 .3\n',
+        '"catch" "cpue" "cpue_cv"\n"2000" 1200.5 1.5 .2\n"2001" 0 NA NA\n"2002" 30 .75 .3\n',
+        "Catch by year and fleet\n"
+        + CLEAN.replace(",,", ",NA,NA").replace(",", " ")
+        + "Mean 410 1 1\n",
+        "year,index,name,cv\n2000,1200.5,catch,\n2001,0,catch,\n2002,30,catch,\n2002,.75,cpue,.3\n2000,1.5,cpue,.2\n",
+        "year,name,value,cv,catch\n2000,cpue,1.5,.2,1200.5\n2001,cpue,,,0\n2002,cpue,.75,.3,30\n",
         CLEAN.replace("year,catch", "YEAR,Catch (t)").replace("_cv", "_CV"),
         "My stock, by year\n" + CLEAN + "Total,1230.5,,\nSource: logbooks\n",
         ",year,catch,cpue,cpue_cv\n1,2002,30,.75,.3\n2,2000,1200.5,1.5,.2\n3,2001,0,,\n",
@@ -66,10 +78,15 @@ def test_ordinary_files_give_the_same_stock(read, content):
         (CLEAN.replace("0.75", "-0.75"), "'cpue' is negative in 2002"),
         (CLEAN.replace("0.75", "low"), "'cpue' has 'low' in 2002"),
         (CLEAN.replace("0.75", "0,75"), "Line 4 has 5 cells"),
+        ("year,catch,cpue\n2000,12,1,5\n2001,13,2,5\n", "Line 2 has 4 cells"),
+        (CLEAN.replace("cpue_cv", "SST (°C)"), "does not look like an index"),
+        (
+            "year,name,index\n2000,catch,1\n2000,a,1\n2000,a,2\n",
+            "more than one row for 2000 of 'a'",
+        ),
         (CLEAN.replace("0.75", '"0,75"'), "mixes decimal marks"),
         (CLEAN + "2003,,1.1,\n", "'cpue' has values in 2003, outside the catch years"),
         ("year;catch;cpue\n2000;1.200;3\n", "'1.200'.*decimal="),
-        (CLEAN.replace("cpue", "marée").encode("cp1252"), "Line 1.*encoding="),
     ],
 )
 def test_a_bad_file_is_refused_with_its_name_and_the_cause(read, content, message):
@@ -80,7 +97,8 @@ def test_a_bad_file_is_refused_with_its_name_and_the_cause(read, content, messag
 def test_options_settle_what_is_ambiguous(read):
     assert read("year;catch;cpue\n2000;1.200;3\n", decimal=",").catch[2000] == 1200
     assert read("year;catch;cpue\n2000;1.200;3\n", decimal=".").catch[2000] == 1.2
-    assert "marée" in read(CLEAN.replace("cpue", "marée").encode("cp1252"), encoding="cp1252").cv
+    assert "marée" in read(CLEAN.replace("cpue", "marée").encode("cp1252")).cv
+    assert "улов" in read(CLEAN.replace("cpue", "улов").encode("cp1251"), encoding="cp1251").cv
 
 
 def test_what_is_left_out_is_noted(read):

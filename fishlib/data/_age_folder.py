@@ -1,7 +1,7 @@
 """A catch-at-age stock as a set of tables, one to a file."""
 
-from collections.abc import Mapping
-from pathlib import Path
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -9,9 +9,11 @@ import pandas as pd
 from fishlib._errors import DataError
 from fishlib._text import quoted
 from fishlib.data._age_stock import Survey
-from fishlib.data._table import AGE, SURVEY, YEAR, Key, read_table, split_heading, to_numbers
+from fishlib.data._roles import doubtful
+from fishlib.data._sources import Source
+from fishlib.data._table import AGE, SURVEY, YEAR, Key, read_table, split_heading
 
-_BIOLOGY = {
+BIOLOGY = {
     "weight_catch": "weight_catch",
     "weight_spawning": "weight_spawning",
     "weight_january": "weight_stock",
@@ -23,27 +25,34 @@ _NEEDED = ["catch", "catch_at_age", "indices", "weight_catch", "maturity"]
 _SEASONS = {"winter": 2, "spring": 4, "summer": 7, "fall": 10, "autumn": 10}
 
 
+def plain(name: str) -> str:
+    """A table's name in lower case, with underscores between its words."""
+    return re.sub(r"[\s_-]+", "_", name.strip().casefold())
+
+
 class _Tables:
     """The tables by name, which keeps track of those that have been read."""
 
     def __init__(
-        self, sources: Mapping[str, Path], encoding: str | None, decimal: str | None
+        self, sources: Sequence[Source], encoding: str | None, decimal: str | None
     ) -> None:
-        self.unread = {name.casefold(): source for name, source in sources.items()}
+        self.unread = {plain(source.stem): source for source in sources}
+        if len(self.unread) < len(sources):
+            raise DataError(
+                f"Two of {quoted(source.name for source in sources)} have the same name. Remove one."
+            )
         self.notes: list[str] = []
         self._options = encoding, decimal
 
     def read(self, name: str, *keys: Key, words: tuple[str, ...] = ()) -> pd.DataFrame:
-        source = self.unread.pop(name.casefold())
-        try:
-            cells, mark, notes = read_table(source, *self._options, keys)
-            columns = [
-                c if str(h).casefold() in words else to_numbers(c, mark) for h, c in cells.items()
-            ]
-        except DataError as error:
-            raise DataError(f"{source.name}: {error}") from None
-        self.notes += notes
-        return pd.concat(columns, axis=1)
+        table = read_table(self.unread.pop(plain(name)), *self._options, keys)
+        self.notes += table.notes
+        columns = [
+            c if str(h).casefold() in words else table.numbers(c) for h, c in table.cells.items()
+        ]
+        return pd.DataFrame(
+            {i: c.to_numpy() for i, c in enumerate(columns)}, table.cells.index
+        ).set_axis(table.cells.columns, axis=1)
 
     def one_column(self, name: str, table: pd.DataFrame) -> pd.Series:
         if table.shape[1] != 1:
@@ -54,7 +63,7 @@ class _Tables:
 
 
 def read_tables(
-    sources: Mapping[str, Path], encoding: str | None, decimal: str | None
+    sources: Sequence[Source], encoding: str | None, decimal: str | None
 ) -> dict[str, Any]:
     """The arguments of an `AgeStock`."""
     tables = _Tables(sources, encoding, decimal)
@@ -65,7 +74,7 @@ def read_tables(
     catch = tables.one_column("catch", tables.read("catch", YEAR))
     arguments = {"catch": catch, "unit": split_heading(str(catch.name))[1]}
     arguments["catch_at_age"] = tables.read("catch_at_age", YEAR)
-    for name, argument in _BIOLOGY.items():
+    for name, argument in BIOLOGY.items():
         if name in tables.unread and argument not in arguments:
             table = tables.read(name, YEAR, AGE)
             arguments[argument] = (
@@ -75,6 +84,10 @@ def read_tables(
     if indices.columns.has_duplicates:
         raise DataError("Two columns of the table 'indices' have the same name. Rename one.")
     details = _details(tables, list(indices))
+    if suspects := [name for name in indices if doubtful(name) and name.casefold() not in details]:
+        raise DataError(
+            f"Column {suspects[0]!r} does not look like a survey. Remove it, or list it in 'surveys'."
+        )
     arguments["surveys"] = {
         name: _survey(tables, indices[name], details.get(name.casefold(), {})) for name in indices
     }
@@ -121,7 +134,7 @@ def _survey(tables: _Tables, index: pd.Series, details: dict[str, Any]) -> Surve
         tables.notes.append(f"Survey {name!r} is assumed to count numbers, not biomass.")
     if ("first_age" in details) != ("last_age" in details):
         raise DataError(f"Survey {name!r} needs both first_age and last_age, or neither.")
-    has_ages = f"{name}_at_age".casefold() in tables.unread
+    has_ages = plain(f"{name}_at_age") in tables.unread
     return Survey(
         index,
         tables.read(f"{name}_at_age", YEAR) if has_ages else None,

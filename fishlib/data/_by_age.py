@@ -9,9 +9,9 @@ import pandas as pd
 
 from fishlib._errors import DataError
 from fishlib._text import quoted, year_list
+from fishlib.data._limits import AGES
 from fishlib.data._validate import by_year
 
-OLDEST = 300
 _AGE = re.compile(r"(?:age|a|x)?[ _.]*(\d{1,4})(?:[.,]0*)?[ _]*(?:\+|plus|p)?", re.IGNORECASE)
 
 AgeValues: TypeAlias = float | pd.Series | pd.DataFrame
@@ -31,8 +31,8 @@ def ages_of(labels: pd.Index, what: str) -> pd.Index:
             f"The {what} has {quoted(bad[:5])} where an age, such as 3 or 8+, should be."
         )
     ages = pd.Index(found, name="age", dtype=int)
-    if ages.empty or ages.max() > OLDEST:
-        raise DataError(f"The {what} needs ages, from 0 to at most {OLDEST}.")
+    if ages.empty or ages.max() > AGES:
+        raise DataError(f"The {what} needs ages, from 0 to at most {AGES}.")
     if ages.has_duplicates:
         raise DataError(f"The {what} has age {year_list(ages[ages.duplicated()])} twice.")
     if missing := set(range(ages.min(), ages.max())) - set(ages):

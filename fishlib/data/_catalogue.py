@@ -39,7 +39,10 @@ def load(name: str) -> Any:
     entry = entries[name]
     reader, suffix = _READERS[entry.get("kind", INDICES)]
     path = BUNDLED / "data" / f"{name}{suffix}"
-    return reader(path, name=entry["title"], unit=entry["unit"], **entry.get("read", {}))
+    stock = reader(path, name=entry["title"], unit=entry["unit"], **entry.get("read", {}))
+    return type(stock)(
+        **stock._arguments() | {"notes": ()}
+    )  # how the file was read is of no interest
 
 
 def bundled(kind: str) -> dict[str, Any]:

@@ -1,14 +1,15 @@
-"""From a text file to rows of cells."""
+"""From a file or a sheet to rows of cells."""
 
 import codecs
 import csv
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 from fishlib._errors import DataError
+from fishlib.data import _limits
+from fishlib.data._sources import Source
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,7 +17,6 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
 
 
@@ -26,40 +26,26 @@ class Row:
     cells: list[str]
 
 
-@dataclass(frozen=True)
-class Sheet:
-    """The rows of a file that are not blank, split at the header."""
-
-    above: list[Row]
-    header: Row
-    rows: list[Row]
-    separator: str
-
-
-def read_sheet(
-    path: Path, is_header: Callable[[list[str]], bool], encoding: str | None
-) -> Sheet | None:
-    """Split the file by the first separator that reveals a header; None if none does."""
-    text = _decode(_contents(path), encoding)
+def splits(
+    source: Source, encoding: str | None, notes: list[str]
+) -> Iterator[tuple[str, list[Row]]]:
+    """The rows that are not blank, as each possible separator divides them."""
+    if source.grid is not None:
+        yield "", _trimmed(enumerate(source.grid, 1))
+        return
+    text = text_of(source, encoding, notes)
     for separator in ",;\t| ":
-        rows = _split(text, separator)
-        for position, row in enumerate(rows):
-            if is_header(row.cells):
-                return Sheet(rows[:position], row, rows[position + 1 :], separator)
-    return None
+        spaced = text.replace("\t", " ") if separator == " " else text
+        reader = csv.reader(io.StringIO(spaced), delimiter=separator, skipinitialspace=True)
+        try:
+            yield separator, _trimmed((reader.line_num, cells) for cells in reader)
+        except csv.Error as error:
+            raise DataError(f"Line {reader.line_num} cannot be read as a table: {error}.") from None
 
 
-def _contents(path: Path) -> bytes:
-    try:
-        raw = path.read_bytes()
-    except OSError as error:
-        raise DataError(f"Cannot open {path.absolute()}: {error.strerror}.") from None
-    if raw.startswith(_WORKBOOKS):
-        raise DataError("This is a workbook or an archive. Save the table as CSV.")
-    return raw
-
-
-def _decode(raw: bytes, encoding: str | None) -> str:
+def text_of(source: Source, encoding: str | None, notes: list[str]) -> str:
+    """The text, with plain line ends. A guess at its encoding is added to `notes`."""
+    raw = source.content
     if encoding is None:
         encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     if encoding is None and b"\0" in raw[:2]:
@@ -68,23 +54,25 @@ def _decode(raw: bytes, encoding: str | None) -> str:
         text = raw.decode(encoding or "utf-8")
     except LookupError:
         raise DataError(f"There is no encoding {encoding!r}. Try 'utf-8' or 'cp1252'.") from None
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise DataError(
-            f"Line {line} is not {encoding or 'UTF-8'} text. Save the file as CSV UTF-8, or name "
-            "its encoding, such as encoding='cp1252' for Western European Windows."
-        ) from None
-    return _INVISIBLE.sub("", text)
+    except UnicodeError:
+        if encoding:
+            raise DataError(
+                f"This is not {encoding} text. Save it as CSV UTF-8, or name its encoding=."
+            ) from None
+        text = raw.decode("cp1252", "replace")
+        notes.append(
+            f"{source.name} is not Unicode, and was read as cp1252. If names look wrong, pass encoding=."
+        )
+    text = _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
+    _limits.at_most(text.count("\n"), _limits.LINES, "lines")
+    return text
 
 
-def _split(text: str, separator: str) -> list[Row]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
-    rows = []
-    try:
-        for cells in reader:
-            trimmed = [" ".join(cell.split()) for cell in cells]
-            if any(trimmed):
-                rows.append(Row(reader.line_num, trimmed))
-    except csv.Error as error:
-        raise DataError(f"Line {reader.line_num} cannot be read as a table: {error}.") from None
+def _trimmed(numbered: Iterable[tuple[int, list[str]]]) -> list[Row]:
+    rows, count = [], 0
+    for line, cells in numbered:
+        _limits.at_most(count := count + len(cells), _limits.CELLS, "cells")
+        trimmed = [" ".join(cell.split()) for cell in cells]
+        if any(trimmed):
+            rows.append(Row(line, trimmed))
     return rows

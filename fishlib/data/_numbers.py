@@ -2,11 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+import numpy as np
 
 from fishlib._errors import DataError
+from fishlib._typing import Array
 
-_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "-", "–", "—", "."}
+MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "<na>", "--", "..", "-", "–", "—", "."}
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -20,12 +23,15 @@ _PATTERNS = {mark: _pattern(mark) for mark in _OTHER_MARK}
 
 def parse(cell: str, decimal: str) -> float | None:
     """The number in `cell`: NaN if it is marked as missing, None if it is not a number."""
-    if cell.casefold() in _MISSING:
+    if cell.casefold() in MISSING:
         return math.nan
+    if len(cell) > 100:
+        return None
     cell = cell.replace("−", "-")
     if not _PATTERNS[decimal].fullmatch(cell):
         return None
-    return float(re.sub(f"[{_OTHER_MARK[decimal]} '’]", "", cell).replace(decimal, "."))
+    value = float(re.sub(f"[{_OTHER_MARK[decimal]} '’]", "", cell).replace(decimal, "."))
+    return math.nan if value in (-999, -9999) else value
 
 
 def is_number(cell: str) -> bool:
@@ -41,7 +47,7 @@ def decimal_mark(cells: Iterable[str], separator: str) -> str:
         point, comma = parse(cell, "."), parse(cell, ",")
         if (point is None) != (comma is None):
             proof.setdefault("." if comma is None else ",", cell)
-        elif point != comma and is_number(cell):
+        elif point != comma and is_number(cell) and not cell.startswith("-999"):
             doubtful.append(cell)
     if len(proof) == 2:
         raise DataError(
@@ -58,3 +64,40 @@ def decimal_mark(cells: Iterable[str], separator: str) -> str:
                 "Name the file's decimal mark: decimal='.' or decimal=','."
             )
     return "."
+
+
+class Stream:
+    """The numbers of a file whose layout is fixed by position. `positions` are those of its `lines`."""
+
+    def __init__(self, lines: Sequence[str], positions: Sequence[int] | None = None) -> None:
+        numbered = zip(positions or range(len(lines)), lines, strict=True)
+        self._words = [
+            (i + 1, word) for i, line in numbered for word in line.replace(",", " ").split()
+        ]
+        self._at = 0
+
+    @property
+    def left(self) -> int:
+        return len(self._words) - self._at
+
+    def take(self, what: str, *shape: int) -> Array:
+        if (size := math.prod(shape)) > self.left:
+            raise DataError(
+                f"The numbers run out in {what}: {size:,} are due, and {self.left:,} are left."
+            )
+        words, self._at = self._words[self._at : self._at + size], self._at + size
+        values = np.empty(size)
+        for i, (line, word) in enumerate(words):
+            if word != "NA" and not _PATTERNS["."].fullmatch(word):
+                raise DataError(f"Line {line} has {word[:40]!r} in {what}, which is not a number.")
+            values[i] = -999 if word == "NA" else float(word)
+        return values.reshape(shape)
+
+    def count(self, what: str, most: int, least: int = 1) -> int:
+        (value,) = self.take(what, 1)
+        if not (least <= value <= most and value.is_integer()):
+            line = self._words[self._at - 1][0]
+            raise DataError(
+                f"Line {line} has {value:g} as {what}. It must be a whole number, {least} to {most}."
+            )
+        return int(value)

@@ -1,33 +1,45 @@
-"""Reading an `AgeStock`."""
+"""Reading an `AgeStock`, in whichever format it is."""
 
-import os
-from pathlib import Path
+from collections.abc import Sequence
+from pathlib import PurePath
 from typing import Any
 
 from fishlib._errors import DataError
-from fishlib.data._age_folder import read_tables
+from fishlib.data import _age_folder, _asap, _lowestoft
 from fishlib.data._age_stock import AgeStock
+from fishlib.data._cells import text_of
+from fishlib.data._sources import Source, Wheres, blaming, gather
 
 
 def read_age_stock(
-    path: str | os.PathLike[str],
-    *,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    **given: Any,
+    path: Wheres, *, decimal: str | None = None, encoding: str | None = None, **given: Any
 ) -> AgeStock:
-    """Read a folder of tables like that of the bundled winter flounder.
+    """Read an ASAP3 file, a Lowestoft set, or tables like those of the bundled winter flounder.
 
-    Any argument of `AgeStock`, such as `M`, `spawning_time` or `name`, may be given, and overrides
-    the files. Whatever had to be assumed is listed in the stock's `notes`.
+    `path` is a file, a folder, a zip or a list of files; the tables may be the sheets of a workbook.
+    Any argument of `AgeStock`, such as `M`, `spawning_time` or `name`, may be given, and overrides the
+    files. The stock's `notes` list whatever was assumed, summed or left unread.
     """
-    path = Path(path).expanduser()
-    if not path.is_dir():
-        raise DataError(f"There is no folder {path.absolute()}.")
-    files = {file.stem: file for file in sorted(path.iterdir()) if not file.name.startswith(".")}
-    arguments = {"name": path.absolute().name, **read_tables(files, encoding, decimal), **given}
+    sources, label, notes = gather(path)
+    with blaming(label):
+        form = format_of(sources, encoding)
+        if form == "ASAP3":
+            found = _asap.read_asap(text_of(sources[0], encoding, notes))
+        elif form == "Lowestoft":
+            found = _lowestoft.read_lowestoft(sources, encoding)
+        else:
+            found = _age_folder.read_tables(sources, encoding, decimal)
+    notes += [*found.pop("notes"), *given.pop("notes", ())]
+    arguments = {"name": PurePath(label).stem, **found, **given}
     for name, value in (("M", 0.2), ("spawning_time", 0.0)):
         if name not in arguments:
             arguments[name] = value
-            arguments["notes"] = [*arguments["notes"], f"{name} is assumed to be {value:g}."]
-    return AgeStock(**arguments)
+            notes.append(f"{name} is assumed to be {value:g}.")
+    return AgeStock(**arguments, notes=notes)
+
+
+def format_of(sources: Sequence[Source], encoding: str | None = None) -> str:
+    asap = [s.name for s in sources if s.grid is None and _asap.is_asap(text_of(s, encoding, []))]
+    if asap and len(sources) > 1:
+        raise DataError(f"{asap[0]} is an ASAP3 file, which is a whole stock. Read it by itself.")
+    return "ASAP3" if asap else "Lowestoft" if _lowestoft.files_of(sources) else "tables"

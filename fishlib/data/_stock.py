@@ -8,6 +8,7 @@ import pandas as pd
 from fishlib import _html
 from fishlib._errors import DataError
 from fishlib._text import quoted, year_list
+from fishlib.data import _limits
 from fishlib.data._validate import by_year
 
 if TYPE_CHECKING:
@@ -163,6 +164,7 @@ def _frame(table: pd.DataFrame | pd.Series, what: str, unnamed: str) -> pd.DataF
 
 def _indices(indices: pd.DataFrame | pd.Series, years: pd.Index) -> pd.DataFrame:
     table = _frame(indices, "index table", "index")
+    _limits.at_most(table.shape[1], _limits.INDICES, "indices")
     if table.isna().all(axis=None):
         raise DataError(
             f"There are no index values in {year_list(years)}. "

@@ -1,19 +1,28 @@
-"""From a file to a table with a row for each year, age or survey."""
+"""From rows of cells to a table with a row for each year, age or survey. Every reader starts here."""
 
 import re
 from collections.abc import Callable
-from pathlib import Path
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import pandas as pd
 
 from fishlib._errors import DataError
-from fishlib.data import _numbers
+from fishlib.data import _limits, _numbers
 from fishlib.data._by_age import age_of
-from fishlib.data._cells import Row, Sheet, read_sheet
+from fishlib.data._cells import Row, splits
+from fishlib.data._sources import Source, blaming
 
-_YEAR = re.compile(r"([1-9]\d{0,3})(?:[.,]0*)?")
-_UNIT = re.compile(r"(.+?)\s*[(\[](.*)[)\]]")
+_YEAR = re.compile(r"([1-9]\d{0,3}|[12][,. ]\d{3})(?:[.,]0*)?")
+_DATE = re.compile(
+    r"(?:(\d{4})([-/.])\d\d?\2\d\d?|\w{1,9}([-/. ])\w{1,9}\3(\d{4}))(?:[ T][\d:.+Z]+)?"
+)
+_UNIT = re.compile(r"([^(\[]+)[(\[](.*)[)\]]")
+_SUMMARIES = ("total", "sum", "mean", "average", "grand total")
+
+
+class NoTableError(DataError):
+    """A file or sheet has no header of the kind that was looked for."""
 
 
 class Key(NamedTuple):
@@ -25,80 +34,163 @@ class Key(NamedTuple):
     example: str
 
     def column(self, cells: list[str]) -> int | None:
-        return next((i for i, c in enumerate(cells) if split_heading(c)[0] in self.headings), None)
+        names = [split_heading(cell)[0] for cell in cells]
+        return next((names.index(heading) for heading in self.headings if heading in names), None)
 
 
 def _year_of(cell: str) -> int | None:
-    match = _YEAR.fullmatch(cell)
-    return int(match[1]) if match else None
+    if match := _YEAR.fullmatch(cell):
+        return int(re.sub(r"\D", "", match[1]))
+    return int(match[1] or match[4]) if (match := _DATE.fullmatch(cell)) else None
 
 
-YEAR = Key("year", ("year", "years", "yr"), _year_of, "1990")
+YEAR = Key(
+    "year",
+    ("year", "years", "yr", "fishing year", "calendar year", "date", "time"),
+    _year_of,
+    "1990",
+)
 AGE = Key("age", ("age", "ages"), age_of, "3 or 8+")
 SURVEY = Key("survey", ("survey", "name", "index"), lambda cell: cell or None, "spring")
+
+
+@dataclass(frozen=True)
+class Table:
+    """`cells` are text, indexed by the key. `notes` name each line that was left out."""
+
+    source: Source
+    cells: pd.DataFrame
+    decimal: str
+    notes: list[str]
+
+    def numbers(self, column: pd.Series) -> pd.Series:
+        values = [_numbers.parse(cell, self.decimal) for cell in column]
+        for (label, cell), value in zip(column.items(), values, strict=True):
+            if value is None:
+                raise DataError(
+                    f"{self.source.name}: Column {column.name!r} has {cell[:40]!r} in "
+                    f"{label}, which is not a "
+                    "number. Correct it, or leave it blank if the value is missing."
+                )
+        return pd.Series(values, index=column.index, name=column.name, dtype=float)
 
 
 def split_heading(heading: str) -> tuple[str, str]:
     """``Catch (t)`` as ``("catch", "t")``."""
     match = _UNIT.fullmatch(heading)
-    return (match[1].casefold(), match[2]) if match else (heading.casefold(), "")
+    return (match[1].strip().casefold(), match[2]) if match else (heading.casefold(), "")
+
+
+def is_words(column: pd.Series) -> bool:
+    """Whether a column holds words and no numbers."""
+    return any(_numbers.parse(cell, ".") is None for cell in column) and not any(
+        map(_numbers.is_number, column)
+    )
 
 
 def read_table(
-    path: Path, encoding: str | None, decimal: str | None, keys: tuple[Key, ...] = (YEAR,)
-) -> tuple[pd.DataFrame, str, list[str]]:
-    """The cells as text, indexed by one of `keys`; the decimal mark; and notes on lines left out."""
+    source: Source, encoding: str | None, decimal: str | None, keys: tuple[Key, ...] = (YEAR,)
+) -> Table:
     if decimal not in (None, ".", ","):
         raise DataError(f"decimal must be '.' or ',', not {decimal!r}.")
-
-    def is_header(cells: list[str]) -> bool:
-        keyed = any(key.column(cells) is not None for key in keys)
-        return keyed and sum(map(bool, cells)) > 1 and not cells[0].startswith("#")
-
-    sheet = read_sheet(path, is_header, encoding)
-    if sheet is None:
-        raise DataError(f"No header was found. Name the columns, and call one {keys[0].name!r}.")
-    headings = sheet.header.cells
-    key, column = next((k, at) for k in keys if (at := k.column(headings)) is not None)
-    body, remarks = _separate_remarks(sheet, key, column)
-    if not body:
-        raise DataError(f"There are no rows of data under the header on line {sheet.header.line}.")
-    labels = pd.Index([_label(row, key, column) for row in body], name=key.name)
-    table = pd.DataFrame([_fit_to_header(row, sheet) for row in body], labels, dtype=object)
-    table = table.drop(columns=[column, *_unnamed_columns(table, headings)])
-    table.columns = [headings[i] for i in table.columns]
-    notes = [
-        f"Line {row.line} of {path.name} was not read as data: {' '.join(row.cells).strip()[:60]}"
-        for row in [*sheet.above, *remarks]
+    notes: list[str] = []
+    with blaming(source.name):
+        found = _find_header(source, encoding, keys, notes)
+    if found is None:
+        raise NoTableError(
+            f"{source.name}: No header was found. Name the columns, and call one {keys[0].name!r}."
+        )
+    with blaming(source.name):
+        separator, above, header, rows = found
+        _limits.at_most(len(header.cells), _limits.COLUMNS, "columns")
+        key, column = next((k, at) for k in keys if (at := k.column(header.cells)) is not None)
+        if _has_row_names(header, rows, key, column):
+            rows = [Row(row.line, row.cells[1:]) if _is_data(row) else row for row in rows]
+        body, remarks = _separate_remarks(rows, key, column)
+        if not body:
+            raise DataError(f"There are no rows of data under the header on line {header.line}.")
+        labels = pd.Index([_label(row, key, column) for row in body], name=key.name)
+        cells = pd.DataFrame([_fit_to_header(row, header) for row in body], labels, dtype=object)
+        cells = cells.drop(columns=[column, *_unnamed_columns(cells, header.cells)])
+        cells.columns = [header.cells[i] for i in cells.columns]
+        mark = decimal or _numbers.decimal_mark(cells.to_numpy().ravel(), separator)
+    notes += [
+        f"Line {row.line} of {source.name} was not read as data: {' '.join(row.cells).strip()[:60]}"
+        for row in [*above, *remarks]
     ]
-    mark = decimal or _numbers.decimal_mark(table.to_numpy().ravel(), sheet.separator)
-    return table, mark, notes
+    return Table(source, cells, mark, notes)
 
 
-def to_numbers(column: pd.Series, decimal: str) -> pd.Series:
-    """A column of `read_table` as numbers."""
-    values = [_numbers.parse(cell, decimal) for cell in column]
-    for (year, cell), value in zip(column.items(), values, strict=True):
-        if value is None:
-            raise DataError(
-                f"Column {column.name!r} has {cell[:40]!r} in {year}, which is not a number. "
-                "Correct it, or leave it blank if the value is missing."
-            )
-    return pd.Series(values, index=column.index, name=column.name, dtype=float)
+def _find_header(
+    source: Source, encoding: str | None, keys: tuple[Key, ...], notes: list[str]
+) -> tuple[str, list[Row], Row, list[Row]] | None:
+    """The separator, and the rows above the header, the header, and those below."""
+    fallback = None
+    for separator, rows in splits(source, encoding, notes):
+        named = [
+            i
+            for i, row in enumerate(rows[:200])
+            if any(key.column(row.cells) is not None for key in keys)
+            and sum(map(bool, row.cells)) > 1
+            and not row.cells[0].startswith("#")
+        ]
+        # A title may mention the year too, so the header is the last such row before the numbers.
+        first_data = next(
+            (i for i, row in enumerate(rows) if named and i > named[0] and _is_data(row)), len(rows)
+        )
+        if named:
+            at = max(i for i in named if i < first_data) if SURVEY not in keys else named[0]
+            if any(sum(map(bool, row.cells)) > 1 for row in rows[at + 1 :]):
+                return separator, rows[:at], rows[at], rows[at + 1 :]
+            fallback = fallback or (separator, rows[:at], rows[at], rows[at + 1 :])
+        elif (
+            YEAR in keys
+            and len(rows) > 1
+            and all(re.fullmatch(r"[12]\d{3}", row.cells[0]) for row in rows[1:])
+        ):
+            headings = rows[0].cells[not rows[0].cells[0] :]  # R's row names may be the years
+            if headings and len(headings) == len(rows[1].cells) - 1:
+                fallback = fallback or (
+                    separator,
+                    [],
+                    Row(rows[0].line, ["year", *headings]),
+                    rows[1:],
+                )
+    return fallback
 
 
-def _separate_remarks(sheet: Sheet, key: Key, column: int) -> tuple[list[Row], list[Row]]:
+def _is_data(row: Row) -> bool:
+    return sum(map(_numbers.is_number, row.cells)) > 1 and not row.cells[0].startswith("#")
+
+
+def _has_row_names(header: Row, rows: list[Row], key: Key, column: int) -> bool:
+    """R writes a name before each row, and no heading for it."""
+    width, data = (
+        len(header.cells) - (not header.cells[-1]),
+        [row.cells for row in rows if _is_data(row)],
+    )
+    return bool(data) and all(
+        len(cells) > width
+        and cells[width]
+        and key.label(cells[column + 1]) is not None
+        and (cells[0] == cells[column + 1] or not re.fullmatch(r"[12]\d{3}", cells[column]))
+        for cells in data
+    )
+
+
+def _separate_remarks(rows: list[Row], key: Key, column: int) -> tuple[list[Row], list[Row]]:
     """Set aside comments, totals, repeated headers and lines of words."""
     body: list[Row] = []
     remarks: list[Row] = []
-    for row in sheet.rows:
-        first = next(filter(None, row.cells)).casefold()
+    for row in rows:
+        first = next(filter(None, row.cells), "").casefold()
         labelled = key.label("".join(row.cells[column : column + 1])) is not None
-        is_remark = first.startswith("#") or (
-            not labelled
-            and (first.startswith(("total", "sum")) or not any(map(_numbers.is_number, row.cells)))
+        wordy = (
+            first.startswith(_SUMMARIES)
+            or first.endswith(":")
+            or not any(map(_numbers.is_number, row.cells))
         )
-        (remarks if is_remark else body).append(row)
+        (remarks if first.startswith("#") or (wordy and not labelled) else body).append(row)
     return body, remarks
 
 
@@ -112,9 +204,9 @@ def _label(row: Row, key: Key, column: int) -> object:
     return label
 
 
-def _fit_to_header(row: Row, sheet: Sheet) -> list[str]:
-    width = len(sheet.header.cells)
-    named = max(i for i, cell in enumerate(sheet.header.cells) if cell) + 1
+def _fit_to_header(row: Row, header: Row) -> list[str]:
+    width = len(header.cells)
+    named = max(i for i, cell in enumerate(header.cells) if cell) + 1
     # A short row may have lost any of its cells, so padding it could shift values between columns.
     if len(row.cells) < named or any(row.cells[width:]):
         raise DataError(
@@ -125,10 +217,10 @@ def _fit_to_header(row: Row, sheet: Sheet) -> list[str]:
 
 
 def _unnamed_columns(table: pd.DataFrame, headings: list[str]) -> list[int]:
-    """Columns with no heading, which may be empty or hold the row numbers of R or pandas."""
+    """Columns with no heading, which may be empty or hold the row names of R or pandas."""
     unnamed = [i for i, heading in enumerate(headings) if not heading]
     for i in unnamed:
-        row_numbers = i == 0 and all(cell.isdigit() for cell in table[i])
-        if any(table[i]) and not row_numbers:
+        row_names = i == 0 and table[i].is_unique and all(cell.isalnum() for cell in table[i])
+        if any(table[i]) and not row_names:
             raise DataError(f"Column {i + 1} has values but no heading. Give it a name.")
     return unnamed

@@ -5,6 +5,7 @@ import pandas as pd
 
 from fishlib._errors import DataError
 from fishlib._text import quoted, year_list
+from fishlib.data import _limits
 
 LAST_YEAR = 9999
 
@@ -12,6 +13,9 @@ LAST_YEAR = 9999
 def by_year(table: pd.DataFrame, what: str) -> pd.DataFrame:
     """A sorted copy of `table`, with whole years as its index and no negative values."""
     table = table.rename(columns=str).set_axis(_years(table.index, what)).sort_index()
+    _limits.at_most(
+        np.ptp(table.index) + 1 if len(table) else 0, _limits.YEARS, "years from first to last"
+    )
     if table.columns.has_duplicates:
         repeated = table.columns[table.columns.duplicated()].unique()
         raise DataError(f"More than one column is named {quoted(repeated)}. Rename one.")

@@ -11,6 +11,7 @@ from fishlib.scaa._problem import Problem
 from fishlib.scaa._tables import Tables
 from fishlib.scaa.model import HIGHEST_F
 
+_LARGEST_MISS = 0.05
 _RIVAL = 3.0  # another optimum counts if its negative log likelihood is within this of the best
 
 
@@ -27,14 +28,17 @@ def of_fit(
         _floor(problem, sigmas),
         _catches_taken(tables),
         _one_optimum(optima),
-        _identifiable(problem, estimates),
+        _identifiable(tables, estimates),
         *common.residual_checks(standardised),
+        _ages_fit(tables),
+        _recruitment(tables),
     ]
 
 
 def converged(best: Minimum) -> Check:
     gradient = best.gradient * best.moving
-    if gradient @ positive_inverse(best.hessian, best.moving) @ gradient < 1e-5:
+    gain = gradient @ positive_inverse(best.hessian, best.moving) @ gradient
+    if gain < 1e-5 and np.abs(gradient).max() < 0.1:
         return Check("converged", True, f"The largest gradient is {np.abs(gradient).max():.0e}.")
     return Check(
         "converged",
@@ -89,7 +93,7 @@ def _floor(problem: Problem, sigmas: pd.Series) -> Check:
 
 def _catches_taken(tables: Tables) -> Check:
     taken = tables.values["catch"][:, 0] * tables.tonnes
-    short = tables.years[taken < 0.999 * tables.stock.catch]
+    short = tables.years[np.abs(taken - tables.stock.catch) > 0.01 * tables.stock.catch]
     if short.empty:
         return Check("catches taken", True, "The stock supplies every catch.")
     return Check(
@@ -98,6 +102,35 @@ def _catches_taken(tables: Tables) -> Check:
         f"The stock cannot supply the whole catch in {year_list(short)}. Check those catches and "
         "their weights. If F is truly very high, use equation='baranov'.",
     )
+
+
+def _ages_fit(tables: Tables) -> Check:
+    """Whether the model keeps expecting too many or too few fish of some age."""
+    misses = {}
+    for fleet in tables.graph.aged:
+        expected = tables.expected(fleet)
+        for age, gaps in (fleet.observed - expected).items():
+            if abs(gaps.mean()) > _LARGEST_MISS and len(gaps) > 2 and abs(gaps.mean()) > 4 * gaps.sem():
+                found = f"{expected[age].mean():.0%} at age {age} in {fleet.name!r}, and {fleet.observed[age].mean():.0%}"
+                misses[abs(gaps.mean())] = found
+    if not misses:
+        return Check("ages fit", True, "No age is steadily missed by over 5% of the fish.")
+    return Check(
+        "ages fit",
+        False,
+        f"On average the model expects {misses[max(misses)]} are seen. Question selectivity and M, and look at "
+        "the residuals at age.",
+    )
+
+
+def _recruitment(tables: Tables) -> Check:
+    deviations = pd.Series(tables.values["deviations"][:, 0], tables.years)
+    early, late = deviations.iloc[: len(deviations) // 3], deviations.iloc[-(len(deviations) // 3) :]
+    factor = np.exp(late.mean() - early.mean())
+    finding = f"For the same SSB, recruitment in {year_list(late.index)} is {number(factor, 2)} times that in {year_list(early.index)}."
+    if 0.5 < factor < 2:
+        return Check("steady recruitment", True, finding)
+    return Check("steady recruitment", False, f"{finding} One curve does not describe both, so K, MSY and status are in doubt.")
 
 
 def _one_optimum(optima: pd.DataFrame) -> Check:
@@ -118,7 +151,8 @@ def _one_optimum(optima: pd.DataFrame) -> Check:
     )
 
 
-def _identifiable(problem: Problem, estimates: pd.DataFrame) -> Check:
+def _identifiable(tables: Tables, estimates: pd.DataFrame) -> Check:
+    problem = tables.problem
     name, cv = "identifiable", estimates["se"] / estimates["estimate"]
     if not 0 < estimates.loc["Fmsy", "estimate"] < HIGHEST_F[problem.settings.equation]:
         return Check(
@@ -127,6 +161,10 @@ def _identifiable(problem: Problem, estimates: pd.DataFrame) -> Check:
             "Yield has no peak within the range of F, so MSY and status mean little. Fish are "
             "caught late, or steepness is high. Use a per-recruit reference point such as F40%.",
         )
+    beyond = estimates.loc["Bmsy", "estimate"] / (tables.values["SSB"][:, 0].max() * tables.tonnes)
+    if beyond > 1.5:
+        finding = f"Bmsy is {number(beyond, 2)} times the greatest SSB, so it rests on the assumed steepness."
+        return Check(name, False, f"{finding} Trust SSB and F more than K, MSY and status.")
     widest = cv[["SSB_end", "K"]].fillna(np.inf).idxmax()
     finding = f"The CV of {widest} is {number(cv[widest], 2)}"
     if cv[widest] <= 0.5:

@@ -2,6 +2,8 @@
 
 The parameters are the log recruitments themselves, and not their deviations from the curve. The
 optimum is the same, but no year then feeds back on the next, which makes it far easier to find.
+Under Baranov's equation each F is a parameter too, tied to its catch by a penalty. Solving for F
+would magnify every early error in a heavily fished stock, beyond what a Hessian can resolve.
 Weights, M and the like are `inputs`, so changing them needs no new function.
 """
 
@@ -20,7 +22,6 @@ from fishlib.scaa import _likelihood, model
 from fishlib.scaa._fleets import Curve, Fleet, fleets_of
 from fishlib.scaa._settings import FISHERY, Settings
 
-_SHORTFALL = 2000  # the penalty on the squared log of the share of a catch that is taken
 
 
 class Layout:
@@ -32,6 +33,9 @@ class Layout:
             name: slice(end - sizes[name], end) for name, end in zip(sizes, ends, strict=True)
         }
         self.size = ends[-1]
+
+    def size_of(self, name: str) -> int:
+        return self.at[name].stop - self.at[name].start
 
     def split(self, vector: Any) -> dict[str, Any]:
         return {name: vector[at] for name, at in self.at.items()}
@@ -61,6 +65,7 @@ class Graph:
         self.parameters = Layout(
             {
                 "recruits": years,
+                "F": int((stock.catch > 0).sum()) * (settings.equation == "baranov"),
                 "R0": 1,
                 "M": 1,
                 "phi": 1,
@@ -70,7 +75,7 @@ class Graph:
                 "theta": len(self.aged) * (settings.compositions == "dirichlet_multinomial"),
             }
         )
-        scalars = ["floor", "steepness", "sigma_R", "smoothing"]
+        scalars = ["floor", "tightness", "steepness", "sigma_R", "smoothing"]
         self.inputs = Layout(
             {"M": years * ages, "weights": len(self.aged), "pin": 2, "pull": 2}
             | dict.fromkeys(scalars, 1)
@@ -147,7 +152,7 @@ class Graph:
         terms["smoothing"] = given["smoothing"] * casadi.sumsqr(casadi.vertcat(*bends))
         fished = np.flatnonzero(stock.catch > 0)
         wanted = DM(stock.catch.to_numpy()[fished] / self.catch_scale)
-        terms["catch not taken"] = _SHORTFALL * casadi.sumsqr(
+        terms["catch not taken"] = given["tightness"] * casadi.sumsqr(
             casadi.log(catch[fished.tolist()] / wanted)
         )
         return terms, outputs
@@ -162,10 +167,12 @@ class Graph:
         if p["initial"].numel():
             numbers *= casadi.exp(casadi.vertcat(0, p["initial"]))
         weights, columns = self._weights("weight_catch"), []
+        rates = iter(casadi.vertsplit(casadi.exp(p["F"])))
         for y, catch in enumerate(self.stock.catch.to_numpy() / self.catch_scale):
-            full = model.solve_F(
-                numbers * weights[:, y], selectivity[:, y], M[:, y], float(catch), equation
-            )
+            if equation == "pope":
+                full = model.solve_F(numbers * weights[:, y], selectivity[:, y], M[:, y], float(catch), equation)
+            else:
+                full = next(rates) if catch else 0
             F = model.at_age(full, selectivity[:, y], equation)
             survival, caught = model.year(F, M[:, y], equation)
             columns.append((numbers, F, numbers * caught))

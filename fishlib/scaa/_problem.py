@@ -17,6 +17,7 @@ from fishlib.scaa._settings import Settings
 _FIRST_FLOOR = 0.3  # keeps any one survey from capturing the fit before the others are heard
 _FEWEST_YEARS = 5
 _PULL = 2000.0
+_LOOSE, _TIGHT = 100, 5000  # penalties on the squared log of the share of a catch that is taken
 
 
 class _Form:
@@ -55,6 +56,7 @@ class Problem:
             "M": self.M.ravel() / self.M.mean(),
             "weights": [settings.weight(fleet.name) for fleet in graph.aged],
             "floor": settings.sigma_floor,
+            "tightness": _TIGHT,
             "pin": 0,
             "pull": 0,
             **{name: getattr(settings, name) for name in ("steepness", "sigma_R", "smoothing")},
@@ -62,6 +64,7 @@ class Problem:
         self.inputs = graph.inputs.join(self._given)
         limits: dict[str, Any] = dict.fromkeys(graph.parameters.at, (-12, 4)) | {
             "recruits": (-15, 12),
+            "F": (-20, np.log(model.HIGHEST_F["baranov"])),
             "R0": (-15, 12),
             "M": np.log(settings.M_bounds) if settings.estimates_M else (level, level),
             "phi": (0, 0.9 if settings.equation == "pope" else 3),
@@ -113,11 +116,11 @@ class Problem:
         for _ in range(jitter // 2):
             guess = self._guess(np.exp(rng.uniform(np.log(0.02), np.log(1.2))))
             guesses.append(guess + rng.normal(0, 0.3, len(guess)))
-        rough = self.objective(floor=max(_FIRST_FLOOR, self.settings.sigma_floor))
+        rough = self.objective(floor=max(_FIRST_FLOOR, self.settings.sigma_floor), tightness=_LOOSE)
         for i, guess in enumerate(guesses):
             phase = rough if i < 2 or i % 2 else self.objective()  # some jitters may find the floor
             first = minimise(phase, guess, self.lower, self.upper, tolerance=1e-3)
-            ends.append(self.solve(first.theta, first.hessian))
+            ends.append(self.solve(first.theta))
         near = min(ends, key=lambda end: end.value)
         for step in np.linspace(-1.4, 1, 2 + jitter - jitter // 2)[1:-1]:
             pulled = self.pinned(near, "SSB_end", self.last_SSB(near.theta) * np.exp(step), 1e-3)
@@ -142,6 +145,7 @@ class Problem:
         recruits = np.log((ahead if F > 0.3 else 0 * ahead + 1) / per_recruit).to_numpy()
         guess = dict.fromkeys(graph.parameters.at, 0.0) | {
             "recruits": recruits,
+            "F": np.log(F * (catch / (ahead if F > 0.3 else 1))[catch > 0].clip(0, 3))[: graph.parameters.size_of("F")],
             "R0": recruits.mean(),
             "M": np.log(M.mean()),
             "phi": min(F, 0.5),

@@ -1,0 +1,132 @@
+"""From files, folders, archives and workbooks to a flat list of tables-to-be."""
+
+import io
+import os
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple, TypeAlias
+
+from fishlib._errors import DataError
+from fishlib.data import _limits
+
+_ZIP, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_TABLE_SUFFIXES = {"", ".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls"}
+
+
+class Source(NamedTuple):
+    """A file's bytes, or a sheet's cells. `stem` is the name of the file or sheet alone."""
+
+    name: str
+    stem: str
+    content: bytes = b""
+    grid: list[list[str]] | None = None
+
+
+Where: TypeAlias = str | os.PathLike[str] | Source
+Wheres: TypeAlias = Where | Iterable[Where]
+
+
+@contextmanager
+def blaming(name: str) -> Iterator[None]:
+    """Start any DataError with the `name` of the file, unless it has it already."""
+    try:
+        yield
+    except DataError as error:
+        raise DataError(str(error) if str(error).startswith(name) else f"{name}: {error}") from None
+
+
+def in_memory(name: str, content: bytes) -> Source:
+    return Source(name, PurePosixPath(name).stem, content)
+
+
+def gather(wheres: Wheres) -> tuple[list[Source], str, list[str]]:
+    """Every text file and sheet in `wheres`; a name for them all; and notes on what was passed over."""
+    given = [wheres] if isinstance(wheres, str | os.PathLike | Source) else list(wheres)
+    files, notes = [], []
+    for where in given:
+        if isinstance(where, Source):
+            files.append(where)
+        elif (path := Path(where).expanduser()).is_dir():
+            inside = [
+                file for file in sorted(path.iterdir()) if not file.name.startswith((".", "~$"))
+            ]
+            with blaming(path.name):
+                _limits.at_most(len(inside), _limits.TABLES, "files")
+            wanted = [
+                file for file in inside if file.is_file() and file.suffix.lower() in _TABLE_SUFFIXES
+            ]
+            notes += [f"{file.name!r} was not read." for file in inside if file not in wanted]
+            files += map(_opened, wanted)
+        else:
+            files.append(_opened(path))
+    sources = [source for file in files for source in _unpacked(file, True)]
+    if not sources:
+        raise DataError(
+            "There are no tables in "
+            f"{', '.join(str(getattr(w, 'name', w)) for w in given) or 'an empty list'}."
+        )
+    first = given[0]
+    return sources, first.name if isinstance(first, Source) else Path(first).absolute().name, notes
+
+
+def _opened(path: Path) -> Source:
+    try:
+        with path.open("rb") as file:
+            return in_memory(path.name, file.read(_limits.BYTES + 1))
+    except OSError as error:
+        raise DataError(f"Cannot open {path.absolute()}: {error.strerror}.") from None
+
+
+def _unpacked(file: Source, outermost: bool) -> list[Source]:
+    with blaming(file.name):
+        _limits.at_most(len(file.content), _limits.BYTES, "bytes")
+        if not file.content.startswith((_ZIP, _OLD_WORKBOOK)):
+            return [file]
+        from fishlib.data._workbooks import sheets
+
+        try:
+            if file.content.startswith(_ZIP):
+                archive = zipfile.ZipFile(io.BytesIO(file.content))
+                unpacked = sum(member.file_size for member in archive.infolist())
+                _limits.at_most(
+                    unpacked,
+                    _limits.UNPACKED_BYTES if outermost else _limits.BYTES,
+                    "bytes when unpacked",
+                )
+                if "[Content_Types].xml" not in archive.namelist():
+                    return _members(archive, outermost)
+            found = sheets(file.content, old=file.content.startswith(_OLD_WORKBOOK))
+        except DataError:
+            raise
+        except Exception as error:  # each library has its own errors for a damaged file
+            raise DataError(
+                f"This workbook or archive cannot be opened ({type(error).__name__}). It "
+                "may be damaged, or "
+                "have a password. Save the table as CSV, or as a plain .xlsx."
+            ) from None
+    return [
+        Source(f"{file.name}, sheet {title!r}", title, grid=grid) for title, grid in found.items()
+    ]
+
+
+def _members(archive: zipfile.ZipFile, outermost: bool) -> list[Source]:
+    if "mimetype" in archive.namelist() or not outermost:
+        raise DataError("This kind of file is not read. Save the table as CSV, or as .xlsx.")
+    paths = {
+        name: PurePosixPath(name.replace("\\", "/"))
+        for name in archive.namelist()
+        if not name.endswith("/")
+    }
+    _limits.at_most(len(paths), _limits.TABLES, "files")
+    kept = {
+        k: p
+        for k, p in paths.items()
+        if not p.name.startswith(".") and p.suffix.lower() in _TABLE_SUFFIXES
+    }
+    return [
+        s
+        for name, path in kept.items()
+        for s in _unpacked(in_memory(path.name, archive.read(name)), False)
+    ]
