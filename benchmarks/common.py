@@ -2,6 +2,9 @@
 
 import shutil
 import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
 from typing import NamedTuple
 
 
@@ -21,6 +24,26 @@ def require_r(package="stats"):
     load = ["Rscript", "-e", f"library({package})"]
     if not shutil.which("Rscript") or subprocess.run(load, capture_output=True).returncode:
         raise AbsentError(f"R with {package} is not installed")
+
+
+@contextmanager
+def browser_on(folder, *options):
+    """Chromium, and the address and log of a Voila server on the course in `folder`."""
+    sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
+    try:
+        from servers import chromium, server
+    except ImportError:
+        raise AbsentError("the test extra is not installed") from None
+    from pytest import skip
+
+    try:
+        with (
+            chromium() as browser,
+            server(["apps", str(folder), *options], folder) as (address, log),
+        ):
+            yield browser, address, log
+    except skip.Exception:
+        raise AbsentError("there is no Chromium") from None
 
 
 def show(*benchmarks):

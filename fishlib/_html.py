@@ -1,6 +1,8 @@
 """HTML fragments for notebooks and apps. Every text passed in is escaped."""
 
+from base64 import b64encode
 from html import escape
+from pathlib import Path
 from typing import Literal
 
 import pandas as pd
@@ -9,6 +11,13 @@ from fishlib._text import number
 
 Tone = Literal["good", "bad", "neutral"]
 
+_MARK = '<!doctype html>\n<html lang="en" data-made-by="fishlib"><meta charset="utf-8">'
+_STYLE = (
+    "body{font:16px/1.5 system-ui,sans-serif;color:#222;max-width:58em;margin:2em auto;padding:0 1em}"
+    "table{border-collapse:collapse;margin:.6em 0;font-size:.9em}td,th{padding:2px 10px;text-align:left}"
+    "tr:nth-child(even){background:#f4f4f4}img{max-width:100%}pre{padding:.5em;overflow:auto;font-size:.85em}"
+    "math[display]{margin:1em 0;overflow-x:auto}summary{cursor:pointer}"
+)
 _COLOURS = {"good": "0,158,115", "bad": "213,94,0", "neutral": "128,128,128"}
 
 
@@ -35,9 +44,9 @@ def notice(heading: str, message: str, tone: Tone) -> str:
     )
 
 
-def table(frame: pd.DataFrame) -> str:
+def table(frame: pd.DataFrame, digits: int = 4) -> str:
     def cell(value: object) -> str:
-        return f"<td>{text(number(value) if isinstance(value, float) else value)}</td>"
+        return f"<td>{text(number(value, digits) if isinstance(value, float) else value)}</td>"
 
     def labels(label: object) -> str:
         return "".join(
@@ -58,3 +67,22 @@ def failed_checks(checks: pd.DataFrame) -> str:
         notice(f"Check failed: {name}.", message, "bad")
         for name, message in checks.loc[~checks["passed"], "message"].items()
     )
+
+
+def scrolling(content: str, height: str = "16em") -> str:
+    return f'<div tabindex="0" style="max-height:{height};overflow:auto">{content}</div>'
+
+
+def image(content: bytes, kind: str, words: str) -> str:
+    return f'<img alt="{attribute(words)}" src="data:image/{kind};base64,{b64encode(content).decode()}">'
+
+
+def page(title: str, body: str) -> str:
+    """A whole page, marked as ours."""
+    head = '<meta name="viewport" content="width=device-width">'
+    return f"{_MARK}{head}<title>{escape(title)}</title><style>{_STYLE}</style>{body}</html>"
+
+
+def is_page(path: Path) -> bool:
+    with path.open(encoding="utf-8", errors="replace") as file:
+        return file.read(len(_MARK)) == _MARK

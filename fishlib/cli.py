@@ -2,13 +2,15 @@
 
 import argparse
 import os
+import re
 import sys
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from fishlib import __version__
-from fishlib.course._copy import START_PAGE, copy_course
+from fishlib.course import _serve
+from fishlib.course._copy import copy_course
 
 __all__ = ["main"]
 
@@ -17,99 +19,148 @@ _DEFAULT_FOLDER = "my-course"
 _SWITCHES = {"--no-browser", "--allow-root", "--debug", "--show-margins", "-y"}
 
 
+def _folder(text: str) -> Path:
+    return Path(text).expanduser().resolve()
+
+
+def _lessons(text: str) -> list[int]:
+    try:
+        spans = [[int(end) for end in part.split("-", 1)] for part in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError("give numbers and ranges, such as 1,2,6-9") from None
+    return [number for span in spans for number in range(min(span), min(max(span), 99) + 1)]
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="fishlib", description="A course in stock assessment.")
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
-    for name, server, purpose, folder in [
-        (
-            "lab",
-            "JupyterLab",
-            "Copy the course to a folder, keeping any file you have changed, and open it.",
-            f"where your copy is kept (default: {_DEFAULT_FOLDER})",
-        ),
-        (
-            "apps",
-            "Voila",
-            "Serve the apps and lessons as web pages.",
-            "a copy made by 'fishlib lab' (default: the course as installed)",
-        ),
+
+    def command(name: str, purpose: str, server: str = "") -> Any:
+        epilog = server and f"Other options, such as --port 9000 and --no-browser, go to {server}."
+        return commands.add_parser(
+            name, help=purpose, description=purpose, epilog=epilog
+        ).add_argument
+
+    add = command(
+        "lab",
+        "Copy the course to a folder, keeping any file you have changed, and open it.",
+        "JupyterLab",
+    )
+    add(
+        "folder",
+        nargs="?",
+        metavar="DIR",
+        type=_folder,
+        default=_DEFAULT_FOLDER,
+        help="default: %(default)s",
+    )
+    add = command("apps", "Serve the apps and lessons as web pages.", "Voila")
+    add(
+        "folder",
+        nargs="?",
+        metavar="DIR",
+        type=_folder,
+        help="a copy (default: the course as installed)",
+    )
+    for name, purpose in [
+        ("course", "Write a copy of the course, keeping any file that has been changed."),
+        ("export", "Run the course, and write it as web pages that need no server."),
     ]:
-        command = commands.add_parser(
-            name,
-            help=purpose,
-            description=purpose,
-            epilog=f"Other options, such as --port 9000 and --no-browser, go to {server}.",
+        add = command(name, purpose)
+        add("folder", metavar="DIR", type=_folder)
+        add("--lessons", type=_lessons, help="such as 1,2,6-9 (default: all, or as last time)")
+        add(
+            "--solutions",
+            action=argparse.BooleanOptionalAction,
+            help="default: with them, or as last time",
         )
-        command.add_argument("folder", nargs="?", metavar="DIR", type=Path, help=folder)
+    add = command(
+        "assess", "Assess a stock with each method that its data support, and write a report."
+    )
+    add(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        type=Path,
+        help="tables, a workbook, a folder, or an ASAP3 file",
+    )
+    add("-o", "--output", type=Path, default="report.html", help="default: %(default)s")
+    add("--seed", type=int, default=1)
+    add("--zeros", choices=["error", "missing"], default="error", help="what a zero in an index is")
+    add("--catch", metavar="COLUMN")
+    add("--indices", nargs="+", metavar="COLUMN")
+    add("--cv-table", metavar="NAME", help="the file or sheet that holds CVs")
+    add("--decimal", choices=[".", ","], metavar="MARK")
+    for flag, kind in [
+        ("encoding", str),
+        ("unit", str),
+        ("M", float),
+        ("spawning-time", float),
+        ("recruit-age", int),
+        ("recruit-unit", str),
+        ("species", str),
+    ]:
+        add(f"--{flag}", type=kind)
     return parser
 
 
 def _split(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
     """Our arguments and the server's. argparse would take the 9000 of --port 9000 for DIR."""
+    if not arguments or arguments[0] not in ("lab", "apps"):
+        return list(arguments), []
     ours: list[str] = []
     theirs: list[str] = []
     value_due = False
     for argument in arguments:
         is_option = argument.startswith("-")
-        if not ours or argument in ("-h", "--help") or not (is_option or value_due):
-            ours.append(argument)
-        else:
-            theirs.append(argument)
+        (ours if argument in ("-h", "--help") or not (is_option or value_due) else theirs).append(
+            argument
+        )
         value_due = is_option and "=" not in argument and argument not in _SWITCHES
     return ours, theirs
 
 
-def _unless_given(options: list[str], default: str, *names: str) -> list[str]:
-    given = any(option.partition("=")[0] in names for option in options)
-    return options if given else [default, *options]
+def _run(command: str, options: list[str], **given: Any) -> bool:
+    if command == "assess":
+        from fishlib._assess import assess
 
+        os.environ.setdefault("MPLBACKEND", "Agg")
+        return assess(**given)
+    if command == "export":
+        from fishlib.course._export import export
 
-def _lab(folder: Path, options: list[str]) -> None:
-    report = copy_course(folder)
-    print(f"Your copy of the course is in {folder}")
-    for name in report.kept:
-        print(f"Kept your version of {name}")
-    sys.stdout.flush()
-    options = _unless_given(options, "--ip=127.0.0.1", "--ip", "--ServerApp.ip")
-    if hasattr(os, "geteuid") and os.geteuid() == 0:  # as in most containers
-        options = _unless_given(options, "--allow-root", "--allow-root")
-
-    from jupyterlab.labapp import LabApp
-
-    LabApp.launch_instance(
-        [f"--ServerApp.root_dir={folder}", f"--LabApp.default_url=/lab/tree/{START_PAGE}", *options]
-    )
-
-
-def _apps(folder: Path | None, options: list[str]) -> None:
-    from fishlib.course._voila import serve
-
-    options = _unless_given(options, "--ip=127.0.0.1", "--ip", "--Voila.ip")
-    if folder is None:
-        # A fresh copy, so that nothing else in a checkout can be reached through the server.
-        with tempfile.TemporaryDirectory(prefix="fishlib-") as scratch:
-            copy_course(Path(scratch))
-            serve(Path(scratch), options)
-    elif (folder / START_PAGE).is_file():
-        serve(folder, options)
+        print(f"Open {export(**given)}")
+    elif command == "apps":
+        _serve.apps(given["folder"], options)
     else:
-        raise FileNotFoundError(f"{folder} has no {START_PAGE}. 'fishlib lab DIR' makes a copy.")
+        report = copy_course(**given)
+        print(
+            f"Your copy of the course is in {given['folder']}",
+            *(f"Kept your version of {name}" for name in report.kept),
+            sep="\n",
+            flush=True,
+        )
+        if command == "lab":
+            _serve.lab(given["folder"], options)
+    return True
+
+
+def _as_flags(message: str) -> str:
+    """Messages name Python's arguments, such as ``cv_table=``. Here they are flags."""
+    names = "indices|catch|cv_table|decimal|encoding|zeros"
+    return re.sub(
+        rf"\b({names})=(\[\.\.\.\])?", lambda match: f"--{match[1].replace('_', '-')} ", message
+    )
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     ours, options = _split(sys.argv[1:] if arguments is None else arguments)
-    parsed = _parser().parse_args(ours)
-    folder = parsed.folder and parsed.folder.expanduser().resolve()
     # Jupyter looks for itself on the PATH, and this environment may not have been activated.
     os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()])
     try:
-        if parsed.command == "lab":
-            _lab(folder or Path(_DEFAULT_FOLDER).resolve(), options)
-        else:
-            _apps(folder, options)
-    except OSError as error:
-        print(f"fishlib: {error}", file=sys.stderr)
+        return 0 if _run(options=options, **vars(_parser().parse_args(ours))) else 1
+    except (OSError, ValueError) as error:
+        print(f"fishlib: {_as_flags(str(error))}", file=sys.stderr)
         return 1
-    return 0

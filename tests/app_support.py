@@ -4,6 +4,7 @@ import base64
 import re
 
 import ipywidgets as widgets
+import nbformat
 import pandas as pd
 
 
@@ -68,3 +69,11 @@ def assert_every_control_works(app):
         assert app.result.estimates.equals(estimates)
         assert picture(app) == opening
     assert len(pictures) > 1
+
+
+def app_of(path):
+    """The app that a notebook's first cell makes."""
+    *setup, call = nbformat.read(path, 4).cells[0].source.splitlines()
+    namespace = {}
+    exec("\n".join([*setup, f"app = {call}"]), namespace)
+    return namespace["app"]

@@ -109,18 +109,60 @@ def test_an_app_fits_the_screen_and_follows_its_slider(page, voila, path):
     page.goto(f"{voila[0]}/voila/render/notebooks/{path.name}")
     move_first_slider(page.locator(".fishlib-app"))
     box = page.locator("img.fishlib-picture").bounding_box()
+    expect(page.get_by_role("img", name=re.compile(" against "))).to_be_attached()
     assert box["x"] + box["width"] <= 1280 and box["y"] + box["height"] <= 720
 
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 def test_a_lesson_under_voila_has_equations_code_and_working_sliders(page, voila, path):
     page.goto(f"{voila[0]}/voila/render/lessons/{path.name}")
-    move_first_slider(page.locator(".fishlib-app").first)
+    app = page.locator(".fishlib-app").first
+    if "manager" in path.name:  # its sliders show nothing until a turn is played
+        app.get_by_role("button", name="Set for 3 years").click()
+        expect(app).to_contain_text("turn 4 of 15")
+    else:
+        move_first_slider(app)
     expect(page.locator("mjx-container[display=true]").first).to_be_visible()
     expect(page.locator("mjx-merror")).to_have_count(0)
     expect(page.get_by_text("import fishlib as fl").first).to_be_visible()
     assert "$" not in "".join(page.locator(".jp-RenderedMarkdown").all_inner_texts())
     assert "There was an error when executing" not in page.content()
+
+
+def test_an_upload_is_previewed_corrected_and_kept_from_other_users(
+    page, browser, voila, hake, tmp_path
+):
+    name, address = "<b>$x$</b>", f"{voila[0]}/voila/render/notebooks/surplus_production.ipynb"
+    table = (
+        hake.to_frame()
+        .rename(columns={"cpue": name, "catch": "Tonnes"})
+        .assign(effort=range(5, 53, 2))
+    )
+    table.to_excel(tmp_path / "secret.xlsx")
+    outside = []
+    page.on(
+        "request",
+        lambda r: outside.append(r.url) if re.match("https?://(?!127.0.0.1)", r.url) else None,
+    )
+    page.goto(address)
+    page.get_by_role("button", name="Your data").click()
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Choose files").click()
+    chooser.value.set_files(tmp_path / "secret.xlsx")
+    expect(page.get_by_text("Mark one column as the catch")).to_be_visible()
+    page.get_by_label("Column Tonnes").select_option(label="catch")
+    expect(page.get_by_text("that were not read: 'effort'")).to_be_visible()
+    page.get_by_role("button", name="Use these data").click()
+    expect(page.locator(".fishlib-remark")).to_contain_text(f"Fitted to '{name}'")
+    expect(page.locator(".fishlib-numbers")).to_contain_text("2,823")
+    expect(page.locator(".fishlib-app mjx-container")).to_have_count(0)
+    assert outside == []
+    with browser.new_context() as context:
+        other = context.new_page()
+        other.goto(address)
+        expect(other.locator(".fishlib-numbers")).to_contain_text("2,823")
+        assert "secret" in page.content() and "secret" not in other.content()
+        other.goto("about:blank")
 
 
 def test_lesson_1_in_jupyterlab(page, tmp_path):

@@ -243,7 +243,7 @@ def test_lesson_13():
     ).estimates
     risks, catches = table["P(SSB < Blim)"].unstack(), table["mean catch"].unstack()
     assert "in {:.0%} of the runs, against {:.0%}".format(
-        *risks.loc[3, ["fixed", "rule"]]
+        *risks.loc[1, ["fixed", "rule"]]
     ) in prose(13)
     assert (catches["fixed"] > catches["rule"]).all() and (risks["fixed"] == 0).sum() == 3
     MSY = [world.reference_points["MSY"] for world in worlds.values()]
@@ -263,14 +263,14 @@ def test_lesson_14():
     robust = mse.tune(FOUR, mse.TargetRule(), "omega", (0.98, 1.05), seed=1)
     assert robust.estimates["mean catch"].iloc[0] / tuned.estimates["mean catch"].iloc[
         0
-    ] == pytest.approx(0.8, abs=0.04)
+    ] == pytest.approx(0.75, abs=0.03)
     result = mse.run(
         FOUR,
         {"slope": mse.IndexSlope(), "calm": mse.TargetRule(), "fast": mse.TargetRule(1, 0.5, 0.5)},
         seed=1,
     )
     catches, band = result.trajectories("catch").loc[:, 2018:], result.envelope("catch").loc[2018:]
-    assert 0.4 < ((catches >= band["lower"]) & (catches <= band["upper"])).all(axis=1).mean() < 0.6
+    assert 0.2 < ((catches >= band["lower"]) & (catches <= band["upper"])).all(axis=1).mean() < 0.3
     assert result.estimates["AAV"].iloc[0] > 3 * band["median"].pct_change().abs().mean()
     scores = result.estimates.loc["baseline, A"]
     assert (scores.loc["fast"] > scores.loc["calm"])[["AAV", "P(SSB < Blim)"]].all()

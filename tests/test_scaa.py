@@ -72,7 +72,9 @@ def test_the_catch_is_taken_and_msy_is_the_peak(flounder, equation):
     fit = fl.scaa.fit(flounder, equation=equation)
     N, F, weights = fit.numbers, fit.F_at_age, flounder.biology["weight_catch"]
     share = F * np.exp(-0.1) if equation == "pope" else F / (F + 0.2) * (1 - np.exp(-F - 0.2))
-    assert_allclose((N * share * weights).sum(axis=1), flounder.catch, rtol=1e-6 if equation == "pope" else 0.01)
+    assert_allclose(
+        (N * share * weights).sum(axis=1), flounder.catch, rtol=1e-6 if equation == "pope" else 0.01
+    )
     (alpha, beta), life = fit._tables.curve, fit._tables.life
 
     def loss(F):

@@ -1,5 +1,6 @@
 import io
 import zipfile
+from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
@@ -50,7 +51,7 @@ def test_show_code_gives_the_numbers_on_screen_in_every_picture(albacore, capsys
         assert_code_reproduces(app)
         assert f"<b>{app.result.estimates.loc['MSY', 'estimate']:.1f}</b>" in page(app)
         assert "identifiable" in page(app)
-        sizes.add(Image.open(io.BytesIO(picture(app))).size)
+        sizes.add(ElementTree.fromstring(picture(app)).get("viewBox"))
     assert len(sizes) == 1
     app.set(picture="bootstrap")
     assert_code_reproduces(app)

@@ -2,11 +2,14 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from fishlib._paths import BUNDLED
+from fishlib._text import year_list
+from fishlib.course._edition import edited, lesson_number
 
 START_PAGE = "lessons/00_start.ipynb"
 _FOLDERS = ("lessons", "notebooks", "data")
@@ -20,16 +23,47 @@ class Report:
     kept: list[str]
 
 
-def copy_course(folder: Path, source: Path = BUNDLED) -> Report:
-    """Add missing files, and renew those untouched since they were copied. Keep all others."""
+def copy_course(
+    folder: Path,
+    source: Path = BUNDLED,
+    *,
+    lessons: Sequence[int] | None = None,
+    solutions: bool | None = None,
+) -> Report:
+    """Add missing files, and renew those untouched since they were copied. Keep all others.
+
+    The choice of `lessons` and `solutions` is remembered in the folder, for when it is next left out.
+    """
     report = Report([], [])
     if folder.resolve() == source.resolve():
         return report
     if folder.exists() and not folder.is_dir():
         raise NotADirectoryError(f"{folder} is a file. Name a folder for the course.")
-    record = _read_record(folder / _RECORD)
-    for name in _course_files(source):
+    earlier, numbers = (
+        _read_record(folder / _RECORD),
+        {name: lesson_number(name) for name in _course_files(source)},
+    )
+    if unknown := set(lessons or ()) - set(filter(None, numbers.values())):
+        raise ValueError(
+            f"There is no lesson {year_list(unknown)}. They are "
+            f"{year_list(filter(None, numbers.values()))}."
+        )
+    lessons = earlier.get("lessons") if lessons is None else sorted(set(lessons))
+    solutions = earlier.get("solutions", True) if solutions is None else solutions
+    record = earlier.get("files", {})
+    for name, number in numbers.items():
         content, target = (source / name).read_bytes(), folder / name
+        if number and lessons is not None and number not in lessons:
+            if (
+                target.is_file()
+                and not target.is_symlink()
+                and _digest(target.read_bytes()) == record.get(name)
+            ):
+                target.unlink()
+            elif target.exists():
+                report.kept.append(name)
+            continue
+        content = content if number is None else edited(content, lessons, solutions)
         present = _digest(target.read_bytes()) if target.is_file() else None
         if present != _digest(content):
             untouched = present is not None and present == record.get(name)
@@ -40,7 +74,8 @@ def copy_course(folder: Path, source: Path = BUNDLED) -> Report:
             target.write_bytes(content)
             report.written.append(name)
         record[name] = _digest(content)
-    (folder / _RECORD).write_text(json.dumps({"format": 1, "files": record}, indent=1), "utf-8")
+    stored = {"format": 1, "lessons": lessons, "solutions": solutions, "files": record}
+    (folder / _RECORD).write_text(json.dumps(stored, indent=1), "utf-8")
     return report
 
 
@@ -56,9 +91,10 @@ def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def _read_record(path: Path) -> dict[str, str]:
+def _read_record(path: Path) -> dict[str, Any]:
     """Without a readable record, every file that differs counts as changed, which is safe."""
     try:
-        return dict(json.loads(path.read_text("utf-8"))["files"])
+        stored = json.loads(path.read_text("utf-8"))
+        return {**stored, "files": dict(stored["files"])}
     except (OSError, ValueError, KeyError, TypeError):
         return {}

@@ -1,6 +1,7 @@
 """Voila, set up for the course."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -14,6 +15,7 @@ from fishlib.course._copy import START_PAGE
 
 # Lessons show their code. An app hides its own, and leaves out the analysis beneath it.
 _SETTINGS = Path(__file__).with_name("voila.json")
+_ICONS = re.compile(r'<link rel="stylesheet" href="https://[^>]*fontawesome[^>]*>')
 
 
 class _PageHandler(TornadoVoilaHandler):
@@ -21,6 +23,10 @@ class _PageHandler(TornadoVoilaHandler):
         await super().prepare(**options)
         # Reading the token sets its cookie, without which a closing page cannot stop its kernel.
         _ = self.xsrf_token
+
+    def write(self, chunk: Any) -> None:
+        # A browser waits for a stylesheet before it shows anything, and no page here uses these icons.
+        super().write(_ICONS.sub("", chunk) if isinstance(chunk, str) else chunk)
 
 
 class CourseVoila(Voila):
@@ -42,4 +48,7 @@ def serve(folder: Path, options: list[str]) -> None:
     settings = Config(json.loads(_SETTINGS.read_text("utf-8")))
     # Seconds after which a kernel with no page is stopped, in case its page could not say goodbye.
     settings.MappingKernelManager.cull_idle_timeout = 600
+    # A class that opens a page together starts all its kernels at once.
+    settings.VoilaExecutor.startup_timeout = 300
+    settings.Voila.tornado_settings = {"websocket_max_message_size": 50_000_000}
     CourseVoila.launch_instance([str(folder), *options], config=settings)

@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from fishlib.data._age_stock import AgeStock
 from fishlib.data._stock import Stock
 from fishlib.ui import _style as style
 from fishlib.ui._picture import Panel, Picture
+from fishlib.ui._style import Axes
 
 
 def catches(ax: Axes, catch: pd.Series, unit: str, title: str = "Catch") -> None:

@@ -133,10 +133,8 @@ class Stock:
         return "\n".join([f"<{self._heading()}>", *self.notes])
 
     def _repr_html_(self) -> str:
-        rows = _html.table(self.to_frame())
-        return "".join(map(_html.paragraph, [self._heading(), *self.notes])) + (
-            f'<div tabindex="0" style="max-height:16em;overflow:auto">{rows}</div>'
-        )
+        notes = "".join(map(_html.paragraph, [self._heading(), *self.notes]))
+        return notes + _html.scrolling(_html.table(self.to_frame()))
 
 
 def _catch(catch: pd.Series) -> pd.Series:

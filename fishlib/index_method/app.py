@@ -10,8 +10,9 @@ from fishlib._text import number, probability
 from fishlib.data import Stock, load
 from fishlib.index_method import plots
 from fishlib.inference import Result
-from fishlib.ui import _code, _controls
-from fishlib.ui._app import App, Headline, View, headline
+from fishlib.ui import _code, _controls, _formats
+from fishlib.ui._app import App
+from fishlib.ui._view import Headline, View, headline
 
 __all__ = ["assessment"]
 
@@ -59,6 +60,7 @@ def assessment(*stocks: Stock, heading: bool = True) -> App:
         "one survey, and test whether the relation is more than chance.",
         height=5.4,
         adjust=adjust,
+        upload=_formats.STOCK,
         on_stock=fit_to,
     )
 

@@ -1,7 +1,8 @@
 """The regression of the replacement ratio on relative F, and the test of whether it is real."""
 
+import copy
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -36,6 +37,8 @@ class Fit(Result):
     Unless it `gives_advice`, ``relF_threshold`` and ``relF_target`` are NaN.
     """
 
+    _REPORTED = (("overview",), ("randomization",))
+
     stock: Stock
     index: str
     window: int
@@ -46,11 +49,17 @@ class Fit(Result):
     _null: Array
     _covariance: Array
     _df: int
+    _settings: dict[str, Any]
 
     @property
     def gives_advice(self) -> bool:
         """Whether the slope is clearly negative, and the correlation stronger than chance."""
         return bool(self._checks.loc[["negative slope", "randomization"], "passed"].all())
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Every option as it was used."""
+        return copy.deepcopy(self._settings)
 
     @property
     def series(self) -> pd.DataFrame:
@@ -189,6 +198,13 @@ def fit(
         null,
         covariance,
         df,
+        {
+            "index": index,
+            "window": window,
+            "target_ratio": target_ratio,
+            "n_sims": n_sims,
+            "level": level,
+        },
     )
 
 

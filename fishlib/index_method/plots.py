@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from scipy import stats
 
 from fishlib._typing import Array
@@ -15,6 +14,7 @@ from fishlib.inference import _plots as common
 from fishlib.inference._pictures import heading
 from fishlib.ui import _style as style
 from fishlib.ui._picture import Picture, choose
+from fishlib.ui._style import Axes
 
 __all__ = ["ellipse", "phase_plane", "randomization", "regression", "through_time"]
 
@@ -96,10 +96,10 @@ def _six_panels(axes: Sequence[Axes], fit: Fit, target: float) -> None:
     through_time(d, series["index"], target, "D. Index", "Index")
     catches(e, series["catch"], fit.stock.unit, "E. Catch")
     through_time(f, series["relF"], best["relF_threshold"], f"F. {_RELF}", _RELF)
-    style.share(a.yaxis, b.yaxis)
-    style.share(c.yaxis, d.yaxis)
-    style.share(a.xaxis, c.xaxis, f.yaxis)
-    style.share(b.xaxis, d.xaxis, e.xaxis, f.xaxis)
+    style.share((a, "y"), (b, "y"))
+    style.share((c, "y"), (d, "y"))
+    style.share((a, "x"), (c, "x"), (f, "y"))
+    style.share((b, "x"), (d, "x"), (e, "x"), (f, "x"))
 
 
 def _of_fit(fit: Fit, kind: str, target: float | None = None) -> Picture:

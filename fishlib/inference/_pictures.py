@@ -2,14 +2,12 @@
 
 from functools import partial
 
-import numpy as np
 import pandas as pd
-from matplotlib import colormaps
-from matplotlib.axes import Axes
 
 from fishlib.inference import Hindcast, Result, Retrospective
 from fishlib.ui import _style as style
 from fishlib.ui._picture import Panel, Picture
+from fishlib.ui._style import Axes
 
 _YEARS_SHOWN = 25
 
@@ -49,7 +47,7 @@ def _peels(ax: Axes, series: pd.DataFrame, name: str, rho: float) -> None:
     last, *earlier = series.index.unique("last year")
     recent = series[series.index.get_level_values("year") > min(earlier) - _YEARS_SHOWN]
     style.band(ax, recent.loc[last], name, "All years", style.INK)
-    colours = colormaps["viridis"](np.linspace(0.3, 0.9, len(earlier)))
+    colours = style.ramp(len(earlier), 0.3)
     for year, colour in zip(earlier, colours, strict=True):
         label = f"To {year}" if year in (earlier[0], earlier[-1]) else None
         ax.plot(

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from scipy import stats
 from statsmodels.nonparametric import smoothers_lowess
 
 from fishlib._typing import Array, Values
 from fishlib.ui import _style as style
+from fishlib.ui._style import Axes
 
 
 def _points(position: int) -> dict[str, Any]:
@@ -112,9 +112,8 @@ def profile_curve(
     style.reference(ax, threshold, "Limit of the interval")
     ends = interval[["lower", "upper"]].clip(values.min(), values.max())
     ax.axvspan(*ends, color=style.BLUE, alpha=0.1, linewidth=0)
-    if values.max() > 30 * values.min():
-        ax.set_xscale("log")
-    style.label(ax, f"Profile of {interval.name}", x_label, "Sum of squares")
+    log = "x" if values.max() > 30 * values.min() else ""
+    style.label(ax, f"Profile of {interval.name}", x_label, "Sum of squares", log=log)
     ax.set_ylim(least - 0.1 * (threshold - least), threshold + 0.6 * (threshold - least))
     style.legend(ax, "upper center")
 
@@ -140,7 +139,5 @@ def histogram(
 
 def scatter(ax: Axes, x: pd.Series, y: pd.Series, title: str, x_label: str, y_label: str) -> None:
     ax.plot(x, y, ".", color=style.BLUE, markersize=3, alpha=0.4)
-    for values, set_scale in ((x, ax.set_xscale), (y, ax.set_yscale)):
-        if values.max() > 30 * values.min():
-            set_scale("log")
-    style.label(ax, title, x_label, y_label)
+    log = "".join(name for name, values in (("x", x), ("y", y)) if values.max() > 30 * values.min())
+    style.label(ax, title, x_label, y_label, log=log)

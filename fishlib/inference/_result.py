@@ -1,7 +1,10 @@
 """The form that every result takes."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar
 
 import pandas as pd
 
@@ -12,6 +15,8 @@ from fishlib._text import number
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """Estimates with their checks. It cannot be changed: each table handed out is a copy."""
+
+    _REPORTED: ClassVar[Sequence[tuple[str, ...]]] = [()]  # the arguments of each plot in a report
 
     title: str
     notes: Sequence[str]
@@ -32,6 +37,15 @@ class Result:
     def passed(self) -> bool:
         """Whether every check passed."""
         return bool(self._checks["passed"].all())
+
+    def report(self, path: str | os.PathLike[str]) -> Path:
+        """Write one HTML page with the data, settings, estimates, plots, checks, version and seed.
+
+        An earlier report at `path` is replaced, but no other file is.
+        """
+        from fishlib.inference._report import write
+
+        return write(path, self.title, [self])
 
     def _shown(self) -> pd.DataFrame:
         """The table that stands for this result."""

@@ -155,7 +155,7 @@ def evaluation_of(
         check = Check(
             check.name,
             False,
-            f"In {(short > 0).sum()} of {len(short)} runs the stock could not always "
+            f"In {(short > 0).sum()} of {len(short)} pairings the stock could not always "
             "supply the TAC, and the catch was capped. "
             f"The worst is {procedure!r} on {model!r}, in {short.max():.1%} of years.",
         )

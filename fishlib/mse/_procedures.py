@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from fishlib._arguments import count, not_negative
+from fishlib._arguments import count, not_negative, positive
 from fishlib._typing import Array, Values
 from fishlib.mse._seen import Seen, SeenBatch
 
@@ -18,7 +18,10 @@ class Rule:
     def __post_init__(self) -> None:
         for item in fields(self):  # type: ignore[arg-type]
             if item.type is float:
-                not_negative(getattr(self, item.name), item.name)
+                value = getattr(self, item.name)
+                (positive if item.name == "target" else not_negative)(value, item.name)
+                if item.name == "cap_down" and value > 1:
+                    raise ValueError(f"A cap is a share, such as 0.15 for 15%, not {value!r}.")
 
     def __call__(self, seen: SeenBatch) -> Values:
         raise NotImplementedError
@@ -123,7 +126,7 @@ def published_procedures() -> dict[str, TargetRule]:
 
 
 def capped(wanted: Array, tac: Array, up: float, down: float) -> Array:
-    return np.minimum(np.maximum(wanted, tac * max(1 - down, 0)), tac * (1 + up))
+    return np.minimum(np.maximum(wanted, tac * (1 - down)), tac * (1 + up))
 
 
 def mean_of(values: Array) -> Array:

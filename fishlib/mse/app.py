@@ -10,8 +10,9 @@ from fishlib import mse
 from fishlib._text import number
 from fishlib.mse import plots
 from fishlib.mse._evaluation import Outcome, evaluation_of
-from fishlib.ui import _code, _controls
-from fishlib.ui._app import App, Headline, View
+from fishlib.ui import _code, _controls, _formats
+from fishlib.ui._app import App
+from fishlib.ui._view import Headline, View
 
 __all__ = ["testing"]
 
@@ -20,7 +21,7 @@ _SETS = {"Halibut-like illustration": "halibut", "Winter flounder assessment": "
 _PICTURES = {
     "This rule, through time": "envelopes",
     "Compare across models": "statistics",
-    "Catch against risk": "trade-off",
+    "Catch against biomass": "trade-off",
     "Status through time": "kobe",
 }
 _MOST_PINNED, _TERMS = 4, (100, 30, 0.3, 1)
@@ -56,6 +57,7 @@ def testing(*, heading: bool = True, **opening: Any) -> App:
         sentence="Tune a rule that sets the catch from surveys, run it on simulated stocks, and pin "
         "candidates to compare them across operating models.",
         height=4.9,
+        upload=_formats.AGES,
         on_stock=fit_to,
         actions={"Pin this rule": pin, "Clear pins": lambda _: {"pinned": ()}},
         opening=opening,
@@ -123,7 +125,7 @@ def _view(
             f"MSY is {number(models[shown]._points['MSY'], 3)}",
         ),
         Headline("Yearly change (AAV)", f"{row['AAV']:.1%}"),
-        Headline("Final SSB/Bmsy", number(row["final SSB/Bmsy"], 3)),
+        Headline("Final SSB/Bmsy", f"{row['final SSB/Bmsy']:.2f}"),
         Headline("P(SSB < Blim)", f"{row['P(SSB < Blim)']:.0%}", "of 100 simulations"),
         Headline("P(F > Fmsy)", f"{row['P(F > Fmsy)']:.0%}", "of years"),
     ]
@@ -148,5 +150,5 @@ def _view(
         plots._of_evaluation(result, picture),
         _code.script(*lines),
         lambda: {"statistics": result.statistics},
-        " ".join([label, *pins]),
+        " ".join([label, f"The numbers above are for {shown}.", *pins]),
     )

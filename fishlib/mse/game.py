@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from fishlib import mse
 from fishlib._text import number
@@ -14,8 +13,10 @@ from fishlib.data import _plots as data_plots
 from fishlib.mse import model
 from fishlib.ui import _code, _controls
 from fishlib.ui import _style as style
-from fishlib.ui._app import App, Headline, View
+from fishlib.ui._app import App
 from fishlib.ui._picture import Panel, Picture
+from fishlib.ui._style import Axes
+from fishlib.ui._view import Headline, View
 
 __all__ = ["RULE", "be_the_manager", "world"]
 

@@ -123,12 +123,12 @@ def simulate(
 
 
 def _asked(procedure: Procedure, seen: SeenBatch, who: str) -> Array:
-    size = len(seen.tac)
+    size, data = len(seen.tac), f"The data it had were for {seen.years[0]}–{seen.years[-1]}."
     try:
         answer: Any = procedure(seen) if isinstance(procedure, Rule) else _each(procedure, seen)
     except Exception as error:
         raise ValueError(
-            f"{who} failed in setting the TAC for {seen.year + 1}: {error!r}"
+            f"{who} failed in setting the TAC for {seen.year + 1}: {error!r}. {data}"
         ) from error
     tacs = np.asarray(answer)
     if tacs.dtype.kind in "fiu" and tacs.shape in ((), (size,)):
@@ -138,10 +138,11 @@ def _asked(procedure: Procedure, seen: SeenBatch, who: str) -> Array:
         answer = float(tacs[~valid][0])
     elif isinstance(answer, np.ndarray) and answer.dtype == object:
         answer = answer[0]
+    shown = f"a {type(answer).__name__}" if np.ndim(answer) else repr(answer)[:60]
     raise ValueError(
-        f"{who} gave no valid TAC for {seen.year + 1}: it returned {repr(answer)[:60]}. "
+        f"{who} gave no valid TAC for {seen.year + 1}: it returned {shown}. "
         "It must return one "
-        "number, zero or more."
+        f"number, zero or more; .mean() makes one of several. {data}"
     )
 
 
@@ -149,7 +150,8 @@ def _each(function: Callable[[Seen], float], seen: SeenBatch) -> np.ndarray:
     """The TACs of a plain function, or else its first answer that is not a number."""
     tacs = np.empty(len(seen.tac))
     for i in range(len(tacs)):
-        answer = function(Seen(seen, i))
+        answer: Any = function(Seen(seen, i))
+        answer = answer[()] if isinstance(answer, np.ndarray) else answer
         if isinstance(answer, bool) or not isinstance(answer, Real):
             wrong = np.empty(1, object)
             wrong[0] = answer

@@ -5,8 +5,6 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
-from matplotlib.axes import Axes
 
 from fishlib._arguments import one_of
 from fishlib.inference._pictures import heading
@@ -14,6 +12,7 @@ from fishlib.mse import Evaluation
 from fishlib.mse._statistics import HEADLINES
 from fishlib.ui import _style as style
 from fishlib.ui._picture import Panel, Picture, choose
+from fishlib.ui._style import Axes
 
 __all__ = ["envelope", "intervals", "kobe", "medians", "trade_off"]
 
@@ -93,9 +92,7 @@ def kobe(ax: Axes, status: pd.Series, fishing: pd.Series, title: str) -> None:
     style.reference(ax, 1)
     style.reference(ax, 1, vertical=True)
     ax.plot(status, fishing, color=style.GREY, linewidth=0.8)
-    ax.scatter(
-        status, fishing, 16, colormaps["viridis"](np.linspace(0, 0.9, len(status))), zorder=3
-    )
+    ax.scatter(status, fishing, 16, style.ramp(len(status)), zorder=3)
     for year in status.index[[0, -1]]:
         ax.text(
             status[year], fishing[year], f"  {year}", fontsize=8.5, va="bottom", color=style.INK

@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from fishlib.data import StockRecruits
 from fishlib.inference import _plots as common
@@ -12,6 +11,7 @@ from fishlib.inference._pictures import heading
 from fishlib.per_recruit import Proxies, ReferencePoints
 from fishlib.ui import _style as style
 from fishlib.ui._picture import Panel, Picture
+from fishlib.ui._style import Axes
 
 __all__ = ["against_F", "stock_and_recruits"]
 

@@ -8,7 +8,8 @@ from fishlib.data import StockRecruits
 from fishlib.per_recruit import plots
 from fishlib.per_recruit._inputs import schedule_of
 from fishlib.ui import _code, _controls
-from fishlib.ui._app import App, Headline, View
+from fishlib.ui._app import App
+from fishlib.ui._view import Headline, View
 
 __all__ = ["mesh_and_mortality"]
 

@@ -13,9 +13,10 @@ from fishlib._text import number, probability
 from fishlib.data import StockRecruits
 from fishlib.data._catalogue import RECRUITS, bundled
 from fishlib.projection import plots
-from fishlib.ui import _code, _controls
-from fishlib.ui._app import App, Headline, View
+from fishlib.ui import _code, _controls, _formats
+from fishlib.ui._app import App
 from fishlib.ui._picture import Picture
+from fishlib.ui._view import Headline, View
 
 __all__ = ["rebuilding"]
 
@@ -57,6 +58,7 @@ def rebuilding(*stocks: StockRecruits, heading: bool = True, **opening: Any) -> 
         "the chance of reaching Bmsy.",
         height=4.9,
         adjust=adjust,
+        upload=_formats.RECRUITS,
         on_stock=fit_to,
         opening=opening,
     )

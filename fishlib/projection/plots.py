@@ -3,12 +3,12 @@
 from functools import partial
 
 import pandas as pd
-from matplotlib.axes import Axes
 
 from fishlib.inference._pictures import heading
 from fishlib.projection import Projection
 from fishlib.ui import _style as style
 from fishlib.ui._picture import Panel, Picture
+from fishlib.ui._style import Axes
 
 __all__ = ["chance", "past_and_future"]
 

@@ -16,8 +16,9 @@ from fishlib.recruitment._compare import ranked
 from fishlib.recruitment._criteria import NAMES, Limits
 from fishlib.recruitment._names import decode
 from fishlib.recruitment._priors import high_stock
-from fishlib.ui import _code, _controls
-from fishlib.ui._app import App, Headline, View, headline
+from fishlib.ui import _code, _controls, _formats
+from fishlib.ui._app import App
+from fishlib.ui._view import Headline, View, headline
 
 __all__ = ["selection"]
 
@@ -54,6 +55,7 @@ def selection(*stocks: StockRecruits, heading: bool = True, **opening: Any) -> A
         sentence="Fit sixteen stock–recruit models, rule out those that are not credible, and see how "
         "the reference points depend on the priors and the criteria.",
         height=4.9,
+        upload=_formats.RECRUITS,
         on_stock=fit_to,
         opening=opening,
     )

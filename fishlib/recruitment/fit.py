@@ -1,5 +1,6 @@
 """Fitting one stock–recruit model."""
 
+import copy
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -46,10 +47,16 @@ class Fit(Result):
     _problem: Problem
     _best: Minimum
     _covariance: Array
+    _settings: dict[str, Any]
 
     @property
     def priors(self) -> dict[str, Normal]:
         return dict(self._problem.priors)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Every option as it was used."""
+        return copy.deepcopy(self._settings)
 
     @property
     def series(self) -> pd.DataFrame:
@@ -162,6 +169,13 @@ def fit(
         problem,
         best,
         covariance,
+        {
+            "model": spec.name,
+            "priors": priors,
+            "S_max": float(greatest),
+            "curve": curve,
+            "level": level,
+        },
     )
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from fishlib.inference import _plots as common
 from fishlib.inference._pictures import heading
@@ -14,6 +13,7 @@ from fishlib.per_recruit.plots import stock_and_recruits
 from fishlib.recruitment import Comparison, Fit, Posterior
 from fishlib.ui import _style as style
 from fishlib.ui._picture import Panel, Picture
+from fishlib.ui._style import Axes
 
 __all__ = ["curves", "ranking", "yields"]
 

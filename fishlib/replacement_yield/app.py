@@ -11,9 +11,10 @@ from fishlib._text import number
 from fishlib.data import Stock, load
 from fishlib.replacement_yield import plots
 from fishlib.replacement_yield._grid import default_surveys
-from fishlib.ui import _code, _controls
-from fishlib.ui._app import App, Headline, View, headline
+from fishlib.ui import _code, _controls, _formats
+from fishlib.ui._app import App
 from fishlib.ui._picture import Picture
+from fishlib.ui._view import Headline, View, headline
 
 __all__ = ["assessment"]
 
@@ -54,6 +55,7 @@ def assessment(*stocks: Stock, heading: bool = True) -> App:
         "the period, on catchability and on the indices used.",
         height=4.9,
         adjust=adjust,
+        upload=_formats.STOCK,
         on_stock=fit_to,
     )
 

@@ -1,8 +1,9 @@
 """Fitting the replacement yield model."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -60,6 +61,12 @@ class Fit(Result):
     _problem: Problem
     _theta: Array
     _covariance: Array
+    _settings: dict[str, Any]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Every option as it was used."""
+        return copy.deepcopy(self._settings)
 
     @property
     def series(self) -> pd.DataFrame:
@@ -209,6 +216,13 @@ def fit(
         problem,
         theta,
         covariance,
+        {
+            "q": dict(q or {}),
+            "variance": variance,
+            "leave_out": leave_out,
+            "zeros": zeros,
+            "level": level,
+        },
     )
 
 

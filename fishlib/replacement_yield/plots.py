@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from fishlib.inference import _plots as common
 from fishlib.inference._pictures import heading
 from fishlib.replacement_yield import Fit, Grid, Profile
 from fishlib.ui import _style as style
 from fishlib.ui._picture import Panel, Picture, choose
+from fishlib.ui._style import Axes
 
 __all__ = ["across_grid", "biomass", "catch_and_yield"]
 

@@ -110,27 +110,45 @@ def _ages_fit(tables: Tables) -> Check:
     for fleet in tables.graph.aged:
         expected = tables.expected(fleet)
         for age, gaps in (fleet.observed - expected).items():
-            if abs(gaps.mean()) > _LARGEST_MISS and len(gaps) > 2 and abs(gaps.mean()) > 4 * gaps.sem():
-                found = f"{expected[age].mean():.0%} at age {age} in {fleet.name!r}, and {fleet.observed[age].mean():.0%}"
+            if (
+                abs(gaps.mean()) > _LARGEST_MISS
+                and len(gaps) > 2
+                and abs(gaps.mean()) > 4 * gaps.sem()
+            ):
+                found = (
+                    f"{expected[age].mean():.0%} at age {age} in {fleet.name!r}, and "
+                    f"{fleet.observed[age].mean():.0%}"
+                )
                 misses[abs(gaps.mean())] = found
     if not misses:
         return Check("ages fit", True, "No age is steadily missed by over 5% of the fish.")
     return Check(
         "ages fit",
         False,
-        f"On average the model expects {misses[max(misses)]} are seen. Question selectivity and M, and look at "
+        f"On average the model expects {misses[max(misses)]} are seen. Question "
+        "selectivity and M, and look at "
         "the residuals at age.",
     )
 
 
 def _recruitment(tables: Tables) -> Check:
     deviations = pd.Series(tables.values["deviations"][:, 0], tables.years)
-    early, late = deviations.iloc[: len(deviations) // 3], deviations.iloc[-(len(deviations) // 3) :]
+    early, late = (
+        deviations.iloc[: len(deviations) // 3],
+        deviations.iloc[-(len(deviations) // 3) :],
+    )
     factor = np.exp(late.mean() - early.mean())
-    finding = f"For the same SSB, recruitment in {year_list(late.index)} is {number(factor, 2)} times that in {year_list(early.index)}."
+    finding = (
+        f"For the same SSB, recruitment in {year_list(late.index)} is {number(factor, 2)} "
+        f"times that in {year_list(early.index)}."
+    )
     if 0.5 < factor < 2:
         return Check("steady recruitment", True, finding)
-    return Check("steady recruitment", False, f"{finding} One curve does not describe both, so K, MSY and status are in doubt.")
+    return Check(
+        "steady recruitment",
+        False,
+        f"{finding} One curve does not describe both, so K, MSY and status are in doubt.",
+    )
 
 
 def _one_optimum(optima: pd.DataFrame) -> Check:
@@ -163,7 +181,10 @@ def _identifiable(tables: Tables, estimates: pd.DataFrame) -> Check:
         )
     beyond = estimates.loc["Bmsy", "estimate"] / (tables.values["SSB"][:, 0].max() * tables.tonnes)
     if beyond > 1.5:
-        finding = f"Bmsy is {number(beyond, 2)} times the greatest SSB, so it rests on the assumed steepness."
+        finding = (
+            f"Bmsy is {number(beyond, 2)} times the greatest SSB, so it rests on the "
+            "assumed steepness."
+        )
         return Check(name, False, f"{finding} Trust SSB and F more than K, MSY and status.")
     widest = cv[["SSB_end", "K"]].fillna(np.inf).idxmax()
     finding = f"The CV of {widest} is {number(cv[widest], 2)}"

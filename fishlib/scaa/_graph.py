@@ -23,7 +23,6 @@ from fishlib.scaa._fleets import Curve, Fleet, fleets_of
 from fishlib.scaa._settings import FISHERY, Settings
 
 
-
 class Layout:
     """Named blocks of one flat vector."""
 
@@ -170,7 +169,9 @@ class Graph:
         rates = iter(casadi.vertsplit(casadi.exp(p["F"])))
         for y, catch in enumerate(self.stock.catch.to_numpy() / self.catch_scale):
             if equation == "pope":
-                full = model.solve_F(numbers * weights[:, y], selectivity[:, y], M[:, y], float(catch), equation)
+                full = model.solve_F(
+                    numbers * weights[:, y], selectivity[:, y], M[:, y], float(catch), equation
+                )
             else:
                 full = next(rates) if catch else 0
             F = model.at_age(full, selectivity[:, y], equation)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 
 import pandas as pd
-from matplotlib.axes import Axes
 
 from fishlib.data._plots import bubbles
 from fishlib.inference import _plots as common
@@ -13,6 +12,7 @@ from fishlib.scaa import Comparison, Fit, Profile, Sweep, plots
 from fishlib.scaa.fit import FISH_PER_UNIT
 from fishlib.ui import _style as style
 from fishlib.ui._picture import Panel, Picture, choose
+from fishlib.ui._style import Axes
 
 
 def panels(fit: Fit, kind: str) -> list[Panel]:

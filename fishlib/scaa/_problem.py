@@ -145,7 +145,9 @@ class Problem:
         recruits = np.log((ahead if F > 0.3 else 0 * ahead + 1) / per_recruit).to_numpy()
         guess = dict.fromkeys(graph.parameters.at, 0.0) | {
             "recruits": recruits,
-            "F": np.log(F * (catch / (ahead if F > 0.3 else 1))[catch > 0].clip(0, 3))[: graph.parameters.size_of("F")],
+            "F": np.log(F * (catch / (ahead if F > 0.3 else 1))[catch > 0].clip(0, 3))[
+                : graph.parameters.size_of("F")
+            ],
             "R0": recruits.mean(),
             "M": np.log(M.mean()),
             "phi": min(F, 0.5),

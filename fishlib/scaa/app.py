@@ -6,7 +6,6 @@ from typing import Any
 
 import ipywidgets as widgets
 import pandas as pd
-from matplotlib.axes import Axes
 
 from fishlib import scaa
 from fishlib.data import AgeStock, load
@@ -14,10 +13,12 @@ from fishlib.inference import _plots as common
 from fishlib.scaa import _pictures, plots
 from fishlib.scaa._explore import grouped
 from fishlib.scaa._settings import Settings
-from fishlib.ui import _code, _controls
+from fishlib.ui import _code, _controls, _formats
 from fishlib.ui import _style as style
-from fishlib.ui._app import App, Headline, View, headline
+from fishlib.ui._app import App
 from fishlib.ui._picture import Panel, Picture
+from fishlib.ui._style import Axes
+from fishlib.ui._view import Headline, View, headline
 
 __all__ = ["assessment"]
 
@@ -73,6 +74,7 @@ def assessment(*stocks: AgeStock, heading: bool = True, **opening: Any) -> App:
         sentence="Refit an age-structured assessment, and see how the stock depends on natural "
         "mortality, on selectivity, and on the weight given to the age samples.",
         height=4.9,
+        upload=_formats.AGES,
         on_stock=fit_to,
         slow=slow,
         opening=opening,

@@ -34,7 +34,10 @@ class Fit(Result):
     the first year's ages. F is that on the most selected age; under Pope's equation it is a share.
     """
 
+    _REPORTED = (("overview",), ("indices",), ("recruitment",), ("compositions",), ("bubbles",))
+
     stock: AgeStock
+    seed: int
     _series: pd.DataFrame
     _optima: pd.DataFrame
     _tables: Tables
@@ -267,7 +270,9 @@ def _fit(problem: Problem, starts: Sequence[Minimum] = (), jitter: int = 0, seed
     ]
     checks = checks_table(_checks.of_fit(tables, best, estimates, optima))
     title = f"{stock.name}, {stock.period}: catch-at-age"
-    return Fit(title, tuple(notes), estimates, checks, stock, tables.series(), optima, tables, best)
+    return Fit(
+        title, tuple(notes), estimates, checks, stock, seed, tables.series(), optima, tables, best
+    )
 
 
 def _distinct(problem: Problem, ends: list[Minimum]) -> pd.DataFrame:

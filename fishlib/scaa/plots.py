@@ -4,10 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
-from matplotlib.axes import Axes
 
 from fishlib.ui import _style as style
+from fishlib.ui._style import Axes
 
 __all__ = [
     "by_component",
@@ -78,7 +77,7 @@ def _fan(ax: Axes, paths: pd.DataFrame, unit: str) -> None:
     shown = paths.iloc[np.unique(np.linspace(0, len(paths) - 1, 12).round().astype(int))]
     for i, (weight, path) in enumerate(shown.iterrows()):
         label = f"Weight {weight:g}" if i in (0, len(shown) - 1) else None
-        ax.plot(path, color=colormaps["viridis"](0.9 * i / len(shown)), linewidth=1.2, label=label)
+        ax.plot(path, color=style.ramp(len(shown))[i], linewidth=1.2, label=label)
     style.label(ax, "SSB as the weight rises", "Year", style.with_unit("SSB", unit), from_zero=True)
     style.legend(ax)
 

@@ -1,8 +1,9 @@
 """What every fitted production model offers, whichever way it was fitted."""
 
+import copy
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,8 @@ _ELSEWHERE = {
 class Assessment(Result):
     """A fitted production model."""
 
+    _REPORTED = (("overview",), ("residuals",))
+
     _setup: Setup
     _series: pd.DataFrame
     _expected: pd.DataFrame  # the fitted indices, and a forecast for one year more
@@ -45,6 +48,11 @@ class Assessment(Result):
     @property
     def stock(self) -> Stock:
         return self._setup.stock
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Every option as it was used."""
+        return copy.deepcopy(vars(self._setup.settings))
 
     @property
     def level(self) -> float:

@@ -6,7 +6,6 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from scipy import stats
 
 from fishlib._text import quoted
@@ -26,6 +25,7 @@ from fishlib.spm import (
 )
 from fishlib.ui import _style as style
 from fishlib.ui._picture import Panel, Picture, choose
+from fishlib.ui._style import Axes
 
 _MOST_INDEX_PANELS = 12
 

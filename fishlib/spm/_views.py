@@ -12,8 +12,8 @@ from fishlib.spm import Assessment, Bootstrap, Fit, _pictures
 from fishlib.spm._projection import Projects
 from fishlib.ui import _code, _controls
 from fishlib.ui import _style as style
-from fishlib.ui._app import Headline, View, headline
 from fishlib.ui._picture import Picture
+from fishlib.ui._view import Headline, View, headline
 
 HEADLINES = ("r", "K", "MSY", "B/Bmsy", "F/Fmsy")
 _FEWEST_YEARS = 8

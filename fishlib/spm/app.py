@@ -11,8 +11,9 @@ from fishlib.data import Stock
 from fishlib.data._catalogue import INDICES, bundled
 from fishlib.data._plots import overview
 from fishlib.spm import _options, _pictures, _views
-from fishlib.ui import _code, _controls
-from fishlib.ui._app import App, View
+from fishlib.ui import _code, _controls, _formats
+from fishlib.ui._app import App
+from fishlib.ui._view import View
 
 __all__ = ["assessment"]
 
@@ -87,6 +88,7 @@ def assessment(*stocks: Stock) -> App:
         "status of the stock depend on what you assume.",
         height=4.9,
         adjust=adjust,
+        upload=_formats.STOCK,
         on_stock=lambda controls, stock: _views.range_years(controls["last"], stock),
         slow=slow,
     )

@@ -1,14 +1,13 @@
 """The panels of a production model. Each draws tables onto one axes."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.patches import Rectangle
-from matplotlib.patheffects import withStroke
 
 from fishlib.ui import _style as style
+from fishlib.ui._style import Axes
 
 __all__ = [
     "biomass",
@@ -73,20 +72,20 @@ def kobe(ax: Axes, series: pd.DataFrame) -> None:
     """The path of status, with intervals on the last year."""
     x, y, last = series["B/Bmsy"], series["F/Fmsy"], series.iloc[-1]
     right, top = 1.15 * max(x.max(), 1.7), 1.25 * max(y.max(), 1.5)
-    for corner, width, height, colour in [
+    for across, low, high, colour in [
         ((0, 1), 1, top, style.RED),
-        ((1, 1), right, top, style.YELLOW),
-        ((0, 0), 1, 1, style.YELLOW),
-        ((1, 0), right, 1, style.GREEN),
+        ((1, right), 1, top, style.YELLOW),
+        ((0, 1), 0, 1, style.YELLOW),
+        ((1, right), 0, 1, style.GREEN),
     ]:
-        ax.add_patch(Rectangle(corner, width, height, color=colour, alpha=0.2, linewidth=0))
+        ax.fill_between(across, low, high, color=colour, alpha=0.2, linewidth=0)
     ax.plot(x, y, "o-", color=style.INK, linewidth=0.8, markersize=3)
     ax.hlines(y.iloc[-1], last["B/Bmsy_lower"], min(last["B/Bmsy_upper"], right), style.BLUE)
     ax.vlines(x.iloc[-1], last["F/Fmsy_lower"], min(last["F/Fmsy_upper"], top), style.BLUE)
     _mark_ends(ax, x, y)
-    words = {"fontsize": 8, "color": "#555555", "transform": ax.transAxes}
-    ax.text(0.015, 0.98, "Low stock,\nfished too hard", words, va="top")
-    ax.text(0.985, 0.98, "High stock,\nfished too hard", words, va="top", ha="right")
+    words: dict[str, Any] = {"fontsize": 8, "color": "#555555", "transform": ax.transAxes}
+    ax.text(0.015, 0.98, "Low stock,\nfished too hard", va="top", **words)
+    ax.text(0.985, 0.98, "High stock,\nfished too hard", va="top", ha="right", **words)
     style.label(ax, "Status (Kobe plot)", "B/Bmsy", "F/Fmsy")
     ax.set(xlim=(0, right), ylim=(0, top))
 
@@ -103,7 +102,7 @@ def surface(
     ax.contourf(r, K, ratio, [0, edge, 2 * edge, 4 * edge, 1e300], colors=shades)
     names = ["Joint confidence region", "Up to twice its sum of squares", "Up to four times"]
     for colour, name in [*zip(shades, names, strict=False), ("#D9D9D9", "Stock runs out")]:
-        ax.fill([], [], color=colour, label=name)
+        ax.fill_between([], [], color=colour, label=name)
     ax.plot(best["r"], best["K"], "o", color=style.ORANGE, mec=style.INK, label="Best fit")
     ax.set(xlim=(r[0], r[-1]), ylim=(K[0], K[-1]))
     style.label(ax, "Likelihood surface", "r (per year)", style.with_unit("K", unit))
@@ -144,11 +143,4 @@ def projected(
 def _mark_ends(ax: Axes, x: pd.Series, y: pd.Series) -> None:
     ax.plot(x.iloc[-1], y.iloc[-1], "o", color=style.ORANGE, mec=style.INK, ms=6, zorder=4)
     for year in x.index[[0, -1]]:
-        ax.annotate(
-            str(year),
-            (x[year], y[year]),
-            (4, 5),
-            textcoords="offset points",
-            fontsize=8.5,
-            path_effects=[withStroke(linewidth=2.5, foreground="white")],
-        )
+        ax.text(x[year], y[year], f"  {year}", fontsize=8.5, va="bottom")

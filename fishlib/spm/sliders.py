@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from matplotlib.axes import Axes
-
 from fishlib import spm
 from fishlib._text import number
 from fishlib.data import Stock
@@ -13,8 +11,10 @@ from fishlib.inference import LogNormal
 from fishlib.spm import _pictures, _views
 from fishlib.ui import _code, _controls
 from fishlib.ui import _style as style
-from fishlib.ui._app import App, Headline, View
+from fishlib.ui._app import App
 from fishlib.ui._picture import Picture
+from fishlib.ui._style import Axes
+from fishlib.ui._view import Headline, View
 
 __all__ = [
     "by_hand",

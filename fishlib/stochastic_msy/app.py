@@ -1,24 +1,32 @@
 """The stochastic MSY app."""
 
+from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
-from fishlib import stochastic_msy
+import ipywidgets as widgets
+
+from fishlib import spm, stochastic_msy
 from fishlib._errors import FitError
 from fishlib._text import number, probability
+from fishlib.data import Stock
+from fishlib.inference import LogNormal
 from fishlib.spm.model import reference_points
 from fishlib.stochastic_msy.plots import _overview
-from fishlib.ui import _code, _controls
-from fishlib.ui._app import App, Headline, View
+from fishlib.ui import _code, _controls, _formats
+from fishlib.ui._app import App
+from fishlib.ui._view import Headline, View
 
 __all__ = ["harvesting"]
 
-_K, _SIMULATIONS = 1000, 400
+_SIMULATIONS = 400
 
 
-def harvesting(*, policy: str = "F", heading: bool = True) -> App:
-    """An app that fishes simulated stocks, opening on a constant rate ("F") or "catch"."""
+def harvesting(*, heading: bool = True, **opening: Any) -> App:
+    """An app that fishes simulated stocks. `opening` sets its controls by name."""
     policies = {"A constant share of the stock": "F", "A constant catch": "catch"}
     controls = {
+        "stock": _controls.choice("Stock", {"A made-up one, with K = 1,000": None}),
         "sigma": _controls.slider("Noise σ (SD of the yearly factor)", 0.1, 0.0, 0.4, 0.01),
         "r": _controls.slider("Growth rate r (per year)", 0.37, 0.05, 0.95, 0.01),
         "harvest": _controls.slider("Harvest (% of Fmsy or MSY)", 100, 0, 150, 5),
@@ -30,7 +38,14 @@ def harvesting(*, policy: str = "F", heading: bool = True) -> App:
             "Production curve", {"Schaefer": 2, "Fox": 1, "Pella–Tomlinson, n = 3": 3}
         ),
     }
-    controls["policy"].value = policy
+
+    def fit_to(controls: Mapping[str, widgets.Widget], stock: Stock | None) -> None:
+        best = _estimates(stock)[0]
+        controls["r"].value, controls["sigma"].value = (
+            round(best["r"], 2),
+            round(best["sigma_process"], 2),
+        )
+
     return App(
         controls,
         _view,
@@ -38,26 +53,55 @@ def harvesting(*, policy: str = "F", heading: bool = True) -> App:
         sentence="Fish simulated stocks through good years and bad, and see what noise does to the "
         "yield and to the risk of collapse.",
         height=4.9,
+        upload=_formats.STOCK,
+        on_stock=fit_to,
+        opening=opening,
     )
 
 
-def _view(harvest: int, policy: str, **world: Any) -> View:
-    points = reference_points(world["r"], _K, world["n"])
+@lru_cache(maxsize=2)
+def _estimates(stock: Stock | None) -> tuple[Mapping[str, float], str]:
+    """Where r, K and the noise come from, and a remark on that."""
+    made_up = {"r": 0.37, "K": 1000.0, "sigma_process": 0.1}
+    if stock is None:
+        return made_up, ""
+    options: dict[str, Any] = {
+        "priors": {"sigma_process": LogNormal(0.1, 0.5)},
+        **_code.zeros_option(stock),
+    }
+    try:
+        fit = spm.state_space(stock, **options)
+    except (ValueError, FitError) as error:
+        return made_up, f"Your data could not be fitted, so this is the made-up stock. {error} "
+    failed = ", ".join(fit.checks.query("not passed").index) or "none"
+    return (
+        fit.estimates["estimate"],
+        "K, and r and σ at first, are from a state-space fit to your data, with a prior "
+        f"on σ. Its failed checks: {failed}. ",
+    )
+
+
+def _view(stock: Stock | None, harvest: int, policy: str, **world: Any) -> View:
+    fitted, origin = _estimates(stock)
+    K = float(f"{fitted['K']:.4g}")
+    points = reference_points(world["r"], K, world["n"])
     amount = float(f"{harvest / 100 * points['Fmsy' if policy == 'F' else 'MSY']:.6g}")
-    options = {"K": _K, **world, policy: amount, "n_sims": _SIMULATIONS, "seed": 1}
+    options = {"K": K, **world, policy: amount, "n_sims": _SIMULATIONS, "seed": 1}
     simulation = stochastic_msy.simulate(**options)
     best, remark = simulation.estimates["estimate"], " ".join(simulation.notes)
     lines = ["result = " + _code.call("fl.stochastic_msy.simulate", **options), "print(result)"]
     cards = [
         Headline(
-            "Mean catch", number(best["mean catch"], 3), f"noise-free MSY {points['MSY']:.3g}"
+            "Mean catch",
+            number(best["mean catch"], 3),
+            f"noise-free MSY {number(float(points['MSY']), 3)}",
         ),
-        Headline("Mean biomass", number(best["mean biomass"], 3), f"K = {_K:,}"),
+        Headline("Mean biomass", number(best["mean biomass"], 3), f"K = {number(K)}"),
         Headline("Collapse risk", probability(best["collapse risk"], _SIMULATIONS), "in 100 years"),
     ]
     tables = {"series": simulation.series}
     if world["noise"] == "beta" and world["n"] == 2:
-        exact = {"r": world["r"], "K": _K, "sigma": world["sigma"]}
+        exact = {"r": world["r"], "K": K, "sigma": world["sigma"]}
         try:
             table = tables["reference_points"] = stochastic_msy.reference_points(**exact).estimates
         except FitError as error:
@@ -74,5 +118,5 @@ def _view(harvest: int, policy: str, **world: Any) -> View:
         _overview(simulation),
         _code.script(*lines, "result.plot()"),
         lambda: tables | {"curves": simulation.curves()},
-        remark,
+        origin + remark,
     )

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from fishlib._errors import FitError
 from fishlib._typing import Array
@@ -14,6 +13,7 @@ from fishlib.inference._pictures import heading
 from fishlib.stochastic_msy import Simulation, stationary
 from fishlib.ui import _style as style
 from fishlib.ui._picture import Panel, Picture
+from fishlib.ui._style import Axes
 
 __all__ = ["against_harvest", "distribution", "stocks"]
 

@@ -1,54 +1,20 @@
 """The frame that every app and lesson slider shares."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, NamedTuple
+import os
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import ipywidgets as widgets
-import pandas as pd
 
 from fishlib import _html
 from fishlib._arguments import one_of
 from fishlib._errors import FitError
-from fishlib._text import number
+from fishlib._paths import APP_STYLE
 from fishlib.inference import Result
-from fishlib.ui import _download
-from fishlib.ui._canvas import WIDTH, Canvas
-from fishlib.ui._picture import Picture
-
-_CSS = Path(__file__).with_name("app.css").read_text(encoding="utf-8")
-
-
-class Headline(NamedTuple):
-    label: str
-    value: str
-    detail: str = ""
-
-
-def headline(label: str, row: pd.Series, digits: int = 3) -> Headline:
-    """A row of an estimates table, with its interval if it has one."""
-    has_interval = "lower" in row and row["lower"] < row["upper"]
-    ends = [number(row[end], digits) for end in ("lower", "upper")] if has_interval else []
-    return Headline(label, number(row["estimate"], digits), " to ".join(ends))
-
-
-@dataclass(frozen=True)
-class View:
-    """Everything an app shows for one setting of its controls.
-
-    `code` must leave `result` in a variable of that name. `tables` are downloads beside the
-    result's estimates and checks. A `secret` result is kept out of the page and the downloads.
-    """
-
-    result: Result
-    headlines: Sequence[Headline]
-    picture: Picture
-    code: str
-    tables: Callable[[], Mapping[str, pd.DataFrame]]
-    remark: str = ""
-    secret: bool = False
-    more_checks: pd.DataFrame | None = None
+from fishlib.ui import _download, _svg
+from fishlib.ui._formats import Format
+from fishlib.ui._upload import Upload
+from fishlib.ui._view import View
 
 
 class App(widgets.VBox):
@@ -66,6 +32,8 @@ class App(widgets.VBox):
         From the controls' values, the words to show while a slow frame is made; "" if it is quick.
     actions
         Buttons by label. Each takes the controls' values, and gives new values for some.
+    upload
+        The kind of files that a user may add to the menu named "stock".
     opening
         Values to open on, in place of the controls' own.
     """
@@ -82,6 +50,7 @@ class App(widgets.VBox):
         on_stock: Callable[[Mapping[str, widgets.Widget], Any], None] = lambda *_: None,
         slow: Callable[[dict[str, Any]], str] = lambda values: "",
         actions: Mapping[str, Callable[[dict[str, Any]], dict[str, Any]]] | None = None,
+        upload: Format | None = None,
         opening: Mapping[str, Any] | None = None,
     ) -> None:
         self.controls = dict(controls)
@@ -89,7 +58,7 @@ class App(widgets.VBox):
         self._on_change, self._on_stock, self._stock = adjust, on_stock, None
         self._view: View | None = None
         self._busy = False
-        self._canvas = Canvas(height)
+        self._height, self._alternative = height, ""
         self._adjust()
         for name, value in (opening or {}).items():
             one_of(name, "A control", self.controls)
@@ -99,24 +68,37 @@ class App(widgets.VBox):
 
         self._numbers, self._files, self._code = widgets.HTML(), widgets.HTML(), widgets.HTML()
         self._messages = _classed(widgets.HTML(), "messages")
-        self._picture = _classed(widgets.Image(format="png"), "picture")
-        self._picture.layout.max_width = f"{100 * WIDTH:.0f}px"
+        self._picture = _classed(widgets.Image(format="svg+xml"), "picture")
+        self._picture.layout.max_width = f"{100 * _svg.WIDTH:.0f}px"
         self._words = _classed(widgets.HTML(), "remark")
         self._reset = widgets.Button(description="Reset")
         self._download = widgets.ToggleButton(description="Download")
         self._show_code = widgets.ToggleButton(description="Show code")
         buttons = _classed(widgets.HBox([self._reset, self._download, self._show_code]), "buttons")
         own = [self._button(label, action) for label, action in (actions or {}).items()]
+        self._upload = _classed(widgets.VBox(layout={"display": "none"}), "upload")
+        if upload is not None:
+            self._given = len(self.controls["stock"].options)
+            self._yours = widgets.ToggleButton(description="Your data")
+            self._yours.observe(lambda change: self._offer_upload(upload, change.new), "value")
+            own.append(self._yours)
         left = _classed(
             widgets.VBox(
                 [*controls.values(), _classed(widgets.HBox(own), "buttons"), buttons, self._files]
             ),
             "controls",
         )
-        shown = [self._code, self._numbers, self._messages, self._picture, self._words]
+        shown = [
+            self._upload,
+            self._code,
+            self._numbers,
+            self._messages,
+            self._picture,
+            self._words,
+        ]
         right = _classed(widgets.VBox(shown), "results")
         heading = f"<h1>{_html.text(title)}</h1>{_html.paragraph(sentence)}" if title else ""
-        top = widgets.HTML(f"<style>{_CSS}</style>{heading}")
+        top = widgets.HTML(f"<style>{APP_STYLE.read_text('utf-8')}</style>{heading}")
         super().__init__([top, _classed(widgets.HBox([left, right]), "body")])
         _classed(self, "app")
 
@@ -189,18 +171,46 @@ class App(widgets.VBox):
         self._offer_code()
 
     def _show(self, view: View) -> None:
-        self._picture.value, words = self._canvas.render(view.picture)
+        picture, self._alternative = _svg.render(view.picture, self._height)
+        self._picture.value = picture
         self._picture.remove_class("fishlib-stale")
-        alternative = f'<div role="img" aria-label="{_html.attribute(words)}"></div>'
+        self._numbers.value, self._messages.value = view.cards(), view.verdict()
+        alternative = f'<div role="img" aria-label="{_html.attribute(self._alternative)}"></div>'
         self._words.value = alternative + _html.paragraph(view.remark)
-        cards = "".join(
-            f"<div>{_html.text(label)}<b>{_html.text(value)}</b>{_html.text(detail)}</div>"
-            for label, value, detail in view.headlines
-        )
-        self._numbers.value = f'<div class="fishlib-numbers">{cards}</div>'
-        checks = pd.concat([view.more_checks, view.result.checks])
-        self._messages.value = "" if view.secret else _verdict(checks)
         self._view = view
+
+    def _offer_upload(self, form: Format, wanted: bool) -> None:
+        if not self._upload.children:
+            self._upload.children = [Upload(form, self._use)]
+        self._upload.layout.display = None if wanted else "none"
+
+    def _use(self, stock: Any) -> None:
+        """Put an uploaded stock in the menu, in place of any earlier one, and show it."""
+        menu = self.controls["stock"]
+        self._busy = True
+        menu.options = [*menu.options[: self._given], (f"{stock.name} (yours)", stock)]
+        self._yours.value = False
+        self.set(stock=stock)
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        """In an exported page there is no kernel, so the opening view stands for the app."""
+        if not os.environ.get("FISHLIB_STATIC"):
+            return super()._repr_mimebundle_(**options)
+        shown = [c for c in self.controls.values() if c.layout.display != "none"]
+        listed = "; ".join(f"{c.description} = {getattr(c, 'label', c.value)}" for c in shown)
+        parts = [
+            self.children[0].value,
+            _html.notice("In the live course this has controls.", f"Here: {listed}.", "neutral"),
+        ]
+        parts += [
+            self._numbers.value,
+            f'<div class="fishlib-messages">{self._messages.value}</div>',
+        ]
+        parts += [
+            _html.image(bytes(self._picture.value), "svg+xml", self._alternative),
+            self._words.value,
+        ]
+        return {"text/html": "".join(parts)}
 
     def _show_error(self, message: str) -> None:
         self._view = None
@@ -215,26 +225,13 @@ class App(widgets.VBox):
             self._files.value = ""
             return
         self._files.value = "Preparing the files…"
-        own = {"estimates": view.result.estimates, "checks": view.result.checks}
-        tables = {**({} if view.secret else own), **view.tables()}
-        self._files.value = _download.links(_download.files(tables, view.picture, view.code))
+        self._files.value = _download.links(
+            _download.files(view.downloads(), view.picture, view.code)
+        )
 
     def _offer_code(self) -> None:
         shown = self._show_code.value and self.code
         self._code.value = f'<pre class="fishlib-code">{_html.text(shown)}</pre>' if shown else ""
-
-
-def _verdict(checks: pd.DataFrame) -> str:
-    """Failed checks, folded to a fixed height so that the picture keeps still."""
-    failed = checks.loc[~checks["passed"], "message"]
-    if failed.empty:
-        return _html.notice("All checks passed.", "", "good") if len(checks) > 1 else ""
-    heading = f"Check{'s' if len(failed) > 1 else ''} failed: {', '.join(failed.index)}."
-    full = "".join(f"<p><b>{_html.text(k)}:</b> {_html.text(v)}</p>" for k, v in failed.items())
-    return (
-        f"<details><summary><b>{_html.text(heading)}</b> <u>Read in full</u>"
-        f"<span>{_html.text(failed.iloc[0])}</span></summary>{full}</details>"
-    )
 
 
 def _classed(widget: widgets.Widget, name: str) -> widgets.Widget:

@@ -6,9 +6,8 @@ from base64 import b64encode
 from collections.abc import Mapping
 
 import pandas as pd
-from matplotlib.figure import Figure
 
-from fishlib.ui._picture import Picture, to_bytes
+from fishlib.ui._picture import Picture
 
 _TYPES = {"csv": "text/csv", "png": "image/png", "py": "text/x-python", "zip": "application/zip"}
 
@@ -23,10 +22,15 @@ def _inert(value: object) -> object:
 def csv_bytes(table: pd.DataFrame) -> bytes:
     """UTF-8 with the mark that Excel needs to recognise it."""
     safe = table.map(_inert).rename(index=_inert, columns=_inert)
+    safe = safe.rename_axis(index=[_inert(name) for name in safe.index.names])
     return safe.to_csv().encode("utf-8-sig")
 
 
 def files(tables: Mapping[str, pd.DataFrame], picture: Picture, code: str) -> dict[str, bytes]:
+    from matplotlib.figure import Figure
+
+    from fishlib.ui._figures import to_bytes
+
     contents = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
     contents["figure.png"] = to_bytes(picture.fill(Figure()))
     contents["analysis.py"] = code.encode()
@@ -37,10 +41,10 @@ def files(tables: Mapping[str, pd.DataFrame], picture: Picture, code: str) -> di
     return {"everything.zip": buffer.getvalue(), **contents}
 
 
-def links(contents: Mapping[str, bytes]) -> str:
+def links(contents: Mapping[str, bytes], lead: str = "Choose a file to save:") -> str:
     anchors = [
         f'<a download="{name}" href="data:{_TYPES[name.rpartition(".")[2]]};base64,'
         f'{b64encode(content).decode()}">{name}</a>'
         for name, content in contents.items()
     ]
-    return f'<div class="fishlib-files">Choose a file to save:{"".join(anchors)}</div>'
+    return f'<div class="fishlib-files">{lead}{"".join(anchors)}</div>'

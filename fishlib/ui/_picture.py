@@ -1,50 +1,23 @@
 """A picture: a grid of panels, and how to draw them."""
 
-import io
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeVar, cast
-
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING, TypeVar, cast
 
 from fishlib._text import quoted
 from fishlib.ui import _style as style
+from fishlib.ui._style import Axes
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Panel = Callable[[Axes], None]
 Chosen = TypeVar("Chosen")
 
 
-class _ShownOnce(Figure):
-    """A pyplot figure that a notebook shows once, even when it is the value of the cell."""
-
-    def _ipython_display_(self) -> None:
-        from IPython.display import Image, display
-        from matplotlib import pyplot
-
-        pyplot.close(self)
-        display(Image(to_bytes(self, dpi=200), retina=True, alt=self.get_label()))
-
-
-def to_bytes(figure: Figure, file_type: str = "png", dpi: int = 150) -> bytes:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format=file_type, dpi=dpi)
-    return buffer.getvalue()
-
-
-def describe(title: str, axes: Sequence[Axes]) -> str:
-    """A text alternative for a drawn picture."""
-    panels = [
-        f"{ax.get_title('left') or 'Plot'}: {ax.get_ylabel()} against {ax.get_xlabel()}"
-        for ax in axes
-        if ax.get_visible()
-    ]
-    return ". ".join([title, *panels]).replace(r"\$", "$")
-
-
 @dataclass(frozen=True)
 class Picture:
-    """What to draw, apart from where: a notebook makes a new figure and an app reuses its own."""
+    """What to draw, apart from where: a notebook makes a figure of it, and an app an SVG."""
 
     rows: int
     columns: int
@@ -64,22 +37,26 @@ class Picture:
 
         return cls(-(-len(panels) // columns), columns, draw, title)
 
-    def figure(self, ax: Axes | None = None) -> Figure:
+    def figure(self, ax: "Axes | None" = None) -> "Figure":
         """Draw on a new pyplot figure, or on `ax` if the picture has a single panel."""
         if ax is None:
             from matplotlib import pyplot
 
-            return self.fill(pyplot.figure(FigureClass=_ShownOnce))
+            from fishlib.ui._figures import ShownOnce
+
+            return self.fill(pyplot.figure(FigureClass=ShownOnce))
         if self.rows * self.columns > 1:
             raise ValueError(
                 f"This plot has {self.rows * self.columns} panels, so it cannot go on one ax. "
                 "Choose a kind with one panel, or leave ax out."
             )
         self.draw([ax])
-        return cast(Figure, ax.figure)
+        return cast("Figure", ax.figure)
 
-    def fill(self, figure: Figure) -> Figure:
+    def fill(self, figure: "Figure") -> "Figure":
         """Draw on an empty figure, and size it to suit."""
+        from fishlib.ui._figures import describe
+
         width, height = (6.4, 4.2) if self.columns == 1 else (9.6, 0.5 + 3 * self.rows)
         figure.set_size_inches(width, height)
         figure.set_layout_engine("constrained")

@@ -4,13 +4,17 @@ The style is set on each axes and not in matplotlib's global settings, which bel
 """
 
 import textwrap
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from fishlib.ui._sketch import Sketch
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+else:
+    Axes = Any  # an app draws on a Sketch, and need not wait for matplotlib to load
 
 # The colour-blind-safe palette of Okabe & Ito.
 BLUE = "#0072B2"
@@ -26,7 +30,16 @@ GREY = "#8C8C8C"
 _COLOURS = [INK, ORANGE, GREEN, RED, PURPLE, SKY, BLUE]
 _MARKERS = "os^Dv<>PX"
 
-TICK_FORMAT = FuncFormatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))
+_VIRIDIS = [(68, 1, 84), (59, 82, 139), (33, 145, 140), (94, 201, 98), (200, 224, 32)]
+
+
+def ramp(count: int, first: float = 0.0) -> list[str]:
+    """Colours for things in order, from dark to pale."""
+    shades = [
+        np.interp(np.linspace(4 * first, 4, count), range(5), channel)
+        for channel in np.transpose(_VIRIDIS)
+    ]
+    return ["#{:02x}{:02x}{:02x}".format(*map(int, shade)) for shade in zip(*shades, strict=True)]
 
 
 def series(position: int) -> dict[str, Any]:
@@ -54,51 +67,21 @@ def with_unit(quantity: str, unit: str) -> str:
 
 def label(ax: Axes, title: str, x: str, y: str, *, from_zero: bool = False, log: str = "") -> None:
     """Name and style a panel. Call it after drawing. `log` names the axes to put on a log scale."""
-    for name in log:
-        ax.set(**{f"{name}scale": "log"})
-        _log_ticks(getattr(ax, f"{name}axis"))
-    # A fixed title height spares matplotlib from measuring every tick label at each draw.
-    ax.set_title(plain(title), loc="left", fontsize=11, fontweight="bold", color=INK, y=1.0)
-    ax.set_xlabel(plain(x), fontsize=10, color=INK)
-    ax.set_ylabel(plain(y), fontsize=10, color=INK)
-    for side in ("top", "right"):
-        ax.spines[side].set_visible(False)
-    for axis in (ax.xaxis, ax.yaxis):
-        if isinstance(axis.get_major_locator(), AutoLocator):
-            small = axis is ax.xaxis and max(map(abs, ax.get_xlim())) < 0.01  # long tick labels
-            axis.set_major_locator(MaxNLocator(3 if small else 5, steps=[1, 2, 5, 10]))
-            axis.set_major_formatter(TICK_FORMAT)
-    for axis, name in ((ax.xaxis, x), (ax.yaxis, y)):
-        if name == "Age":
-            axis.set_major_locator(MaxNLocator(9, steps=[1, 2, 5, 10], integer=True))
-    if x == "Year":
-        ax.xaxis.set_major_locator(
-            MaxNLocator(
-                7 if ax.bbox.width > 2.4 * ax.figure.dpi else 4, steps=[1, 2, 5, 10], integer=True
-            )
-        )
-        ax.xaxis.set_major_formatter("{x:.0f}")
+    if isinstance(ax, Sketch):
+        ax.title, ax.x.name, ax.y.name, ax.x.log, ax.y.log = title, x, y, "x" in log, "y" in log
+    else:
+        from fishlib.ui import _figures
+
+        _figures.label(ax, title, x, y, log)
     if from_zero:
         ax.set_ylim(bottom=0)
 
 
-def _log_ticks(axis: Axis) -> None:
-    decades = np.ptp(np.log10(axis.get_view_interval()))
-    subs = (
-        (1,) if decades > 2.2 else (1, 3) if decades > 1.3 else (1, 2, 5) if decades > 0.7 else None
-    )
-    axis.set_major_locator(LogLocator(subs=subs) if subs else MaxNLocator(4))
-    axis.set_major_formatter(TICK_FORMAT)
-    axis.set_minor_locator(NullLocator())
-
-
-def share(*axes: Axis) -> None:
-    """Give `axes` the same limits, which cover them all."""
-    ends = np.array([axis.get_view_interval() for axis in axes])
-    for axis in axes:
-        axis.axes.set(**{f"{axis.axis_name}lim": (ends.min(), ends.max())})  # type: ignore[attr-defined]
-        if axis.get_scale() == "log":
-            _log_ticks(axis)
+def share(*axes: tuple[Axes, str]) -> None:
+    """Give the same limits, which cover them all, to each pair of a panel and "x" or "y"."""
+    ends = np.array([getattr(ax, f"get_{direction}lim")() for ax, direction in axes])
+    for ax, direction in axes:
+        getattr(ax, f"set_{direction}lim")(ends.min(), ends.max())
 
 
 def upright_ticks(ax: Axes, names: list[str]) -> None:
@@ -112,34 +95,21 @@ def upright_ticks(ax: Axes, names: list[str]) -> None:
 
 def year_labels(ax: Axes, x: pd.Series, y: pd.Series) -> None:
     """Mark each point with the last two digits of its year."""
-    for year in x.index:
-        ax.text(x[year], y[year], f"{year % 100:02d}", fontsize=6.5, color=INK, clip_on=True)
+    for year, across, up in zip(x.index, x, y, strict=True):
+        ax.text(across, up, f"{year % 100:02d}", fontsize=6.5, color=INK, clip_on=True)
 
 
 def legend(ax: Axes, loc: str = "best", columns: int = 1) -> None:
     """A legend of the artists that were given a label, whatever characters it holds."""
-    artists = [*ax.lines, *ax.collections, *ax.patches]
-    named = [a for a in artists if not str(a.get_label()).startswith(("_child", "_nolegend"))]
-    named = [a for a in named if a.get_label()]
-    options: dict[str, Any] = {
-        "loc": loc,
-        "ncols": max(columns, 1 + (len(named) - 1) // 5),
-        "columnspacing": 0.8,
-        "labelspacing": 0.25,
-        "borderaxespad": 0.2,
-    }
-    # The space keeps a name that starts with "_" in the legend.
-    labels = [" " + plain(str(artist.get_label())) for artist in named]
-    ax.legend(
-        named,
-        labels,
-        fontsize=8.5,
-        framealpha=0.9,
-        edgecolor="none",
-        facecolor="white",
-        handletextpad=0.3,
-        **options,
-    )
+    if isinstance(ax, Sketch):
+        ax.key = (
+            loc,
+            max(columns, 1 + (sum(bool(mark.look.get("label")) for mark in ax.marks) - 1) // 5),
+        )
+    else:
+        from fishlib.ui import _figures
+
+        _figures.legend(ax, loc, columns)
 
 
 def legend_above(ax: Axes) -> None:

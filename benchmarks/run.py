@@ -1,0 +1,15 @@
+"""Run every speed benchmark, and print the table in docs/speed.md. Absent peers are skipped."""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import apps
+import bayes
+import bootstrap
+import catch_at_age
+import closed_loop
+from common import show
+
+if __name__ == "__main__":
+    show(bootstrap.rows, bayes.rows, catch_at_age.rows, closed_loop.rows, apps.rows)

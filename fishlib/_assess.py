@@ -1,0 +1,109 @@
+"""Assessing whatever a file holds, with each method that it can support."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import fishlib as fl
+from fishlib.data._age_folder import plain
+from fishlib.data._read_age_stock import format_of
+from fishlib.data._read_recruitment import BY_YEAR, role_of, tables_of
+from fishlib.data._sources import gather
+from fishlib.inference import Result, _report
+from fishlib.replacement_yield._grid import default_surveys
+
+Job = tuple[str, Callable[[], Result]]
+_OPTIONS: dict[Callable[..., Any], set[str]] = {
+    fl.read_stock: {"catch", "indices", "cv_table"},
+    fl.read_age_stock: {"M", "spawning_time"},
+    fl.read_recruitment: {"recruit_age", "recruit_unit", "spawning_time", "species"},
+}
+
+
+def assess(files: Sequence[Path], output: Path, seed: int, zeros: str, **given: Any) -> bool:
+    """Write one report, and print a line for each method. False if none could be run."""
+    _report.refuse_other_file(output)
+    options = {name: value for name, value in given.items() if value is not None}
+    reader = _reader(files, options)
+    if unused := options.keys() - _OPTIONS[reader] - {"unit", "decimal", "encoding"}:
+        raise ValueError(f"--{min(unused).replace('_', '-')} does not apply to this kind of file.")
+    stock = reader(files, **options)
+    print(stock)
+    results, skipped = [], {}
+    for name, job in _jobs(stock, seed, zeros):
+        try:
+            results.append(job())
+        except (ValueError, fl.FitError) as error:
+            skipped[name] = str(error)
+            print(f"{name}: not run. {error}")
+        else:
+            failed = results[-1].checks.query("not passed").index
+            print(
+                f"{name}: "
+                + (f"FAILED CHECKS: {', '.join(failed)}" if len(failed) else "all checks passed")
+            )
+    if results:
+        print(f"Wrote {_report.write(output, f'Assessment of {stock.name}', results, skipped)}")
+    return bool(results)
+
+
+def _reader(files: Sequence[Path], options: dict[str, Any]) -> Callable[..., Any]:
+    sources, encoding = gather(files)[0], options.get("encoding")
+    if format_of(sources, encoding) != "tables" or "catch_at_age" in {
+        plain(source.stem) for source in sources
+    }:
+        return fl.read_age_stock
+    with suppress(fl.DataError):  # the reader will say what is wrong
+        headings = tables_of(sources, encoding, options.get("decimal"), "year")["year"].cells
+        if {"ssb", "recruits"} <= {role_of(heading, BY_YEAR) for heading in headings}:
+            return fl.read_recruitment
+    return fl.read_stock
+
+
+def _jobs(stock: Any, seed: int, zeros: Any) -> Iterator[Job]:
+    if isinstance(stock, fl.Stock):
+        held = dict.fromkeys(default_surveys(stock), 1.0)
+        recent = stock.catch.index[-20:][0]
+
+        def replacement() -> Result:
+            cut = stock.between(recent)
+            short = list(cut.indices.columns[cut.indices.count() < 2])
+            cut = cut.select(*cut.indices.columns.drop(short))
+            return fl.replacement_yield.fit(
+                cut, {k: q for k, q in held.items() if k not in short}, zeros=zeros
+            )
+
+        yield "Surplus production", lambda: fl.spm.fit(stock, zeros=zeros)
+        yield "Replacement yield", replacement
+        for index in stock.indices:
+            yield (
+                f"Index method on {index!r}",
+                partial(fl.index_method.fit, stock, index, seed=seed),
+            )
+        return
+    if isinstance(stock, fl.AgeStock):
+        fits: list[Any] = []
+
+        def fitted() -> Any:
+            fits[:] = fits or [fl.scaa.fit(stock, zeros=zeros, jitter=2, seed=seed)]
+            return fits[0]
+
+        yield "Catch-at-age", fitted
+        if not fits:
+            return
+        stock = fits[0]
+        yield "Retrospective", stock.retrospective
+    elif stock.schedule is None:
+        yield (
+            "Stock–recruit, with no schedule",
+            lambda: min(
+                (fl.recruitment.fit(stock, name) for name in ("BH", "ABH", "RK", "ARK")),
+                key=lambda fit: fit.aicc,
+            ),
+        )
+    yield "Per recruit", lambda: fl.per_recruit.reference_points(stock)
+    yield "Proxies", lambda: fl.per_recruit.proxies(stock)
+    yield "Stock–recruit models", lambda: fl.recruitment.compare(stock)
+    yield "Rebuilding", lambda: fl.projection.future(stock, seed=seed).rebuild()

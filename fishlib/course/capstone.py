@@ -1,0 +1,182 @@
+"""A simulated stock for each student, and the truth behind it."""
+
+import hashlib
+import unicodedata
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fishlib._arguments import not_negative, positive
+from fishlib._typing import Array
+from fishlib.data import Stock
+from fishlib.inference import Result
+from fishlib.inference._checks import Check, checks_table
+from fishlib.spm import model
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["Truth", "reveal", "stock_for"]
+
+_YEARS = pd.RangeIndex(1986, 2026, name="year")
+_AHEAD, _NOISE = 10, 0.04
+_FLAWS = {
+    "none": "There was no hidden flaw: only noise.",
+    "drifting catchability": "The fleet's catchability rose by 2.5% a year. The survey's did not.",
+    "unreported catch": (
+        "From 2008, the true catch was 50% more than was reported. It is taken to stay so."
+    ),
+    "one-way trip": "The stock only ever fell, so the data could not separate r from K.",
+}
+
+
+class _World(NamedTuple):
+    flaw: str
+    r: float
+    K: float
+    biomass: Array  # with one year more than the catches
+    catch: Array
+    stock: Stock
+    luck: Array  # for the years ahead
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Truth(Result):
+    """Your figures beside the true ones. The checks judge your catch, on the true stock."""
+
+    flaw: str
+    _series: pd.DataFrame
+
+    @property
+    def series(self) -> pd.DataFrame:
+        """True B/Bmsy by year, and from 2026 its median and 90% interval under your catch."""
+        return self._series.copy()
+
+    def plot(self) -> "Figure":
+        from fishlib.ui import _style as style
+        from fishlib.ui._picture import Picture
+
+        def panel(ax: style.Axes) -> None:
+            ax.plot(self._series["B/Bmsy"].loc[: _YEARS.stop], color=style.INK, label="Truth")
+            style.band(ax, self._series.loc[_YEARS.stop :], "B/Bmsy", "Under your catch")
+            ax.plot(
+                _YEARS[-1],
+                self._estimates.loc["B/Bmsy", "yours"],
+                "o",
+                color=style.ORANGE,
+                label="Your estimate",
+            )
+            style.reference(ax, 1)
+            ax.autoscale()
+            style.label(ax, "Simulated stock", "Year", "B/Bmsy", from_zero=True)
+            style.legend(ax)
+
+        return Picture.of([panel], self.title).figure()
+
+
+def stock_for(name: str) -> Stock:
+    """Forty simulated years of catch, catch rate and survey. The same name always gives the same
+    stock.
+    """
+    return _world(name).stock
+
+
+def reveal(name: str, *, status: float, MSY: float, catch: float) -> Truth:
+    """The truth, beside your B/Bmsy for 2025 and your MSY, and ten years of the `catch` that you
+    advise.
+    """
+    world, catch = _world(name), not_negative(catch, "catch")
+    Bmsy, taken = world.K / 2, catch * (1.5 if world.flaw == "unreported catch" else 1)
+    future = [np.full(world.luck.shape[1], world.biomass[-1])]
+    for luck in world.luck:
+        future.append(np.maximum(model.step(future[-1], taken, world.r, world.K, 2.0), 0) * luck)
+    ends = np.quantile(np.array(future) / Bmsy, [0.5, 0.05, 0.95], axis=1).T
+    columns = ["B/Bmsy", "B/Bmsy_lower", "B/Bmsy_upper"]
+    past = pd.DataFrame({"B/Bmsy": world.biomass[:-1] / Bmsy}, _YEARS)
+    series = pd.concat(
+        [past, pd.DataFrame(ends, range(_YEARS.stop, _YEARS.stop + _AHEAD + 1), columns)]
+    )
+    truth = {
+        "B/Bmsy": world.biomass[-2] / Bmsy,
+        "MSY": world.r * world.K / 4,
+        "r": world.r,
+        "K": world.K,
+    }
+    table = pd.DataFrame(
+        {
+            "truth": truth,
+            "yours": {"B/Bmsy": positive(status, "status"), "MSY": positive(MSY, "MSY")},
+        }
+    )
+    risk, final = (
+        float((np.min(future[1:], axis=0) < min(0.3 * Bmsy, world.biomass[-1])).mean()),
+        ends[-1, 0],
+    )
+    checks = [
+        Check(
+            "safe",
+            risk <= 0.1,
+            f"The chance of falling below 0.3 Bmsy within ten years is {risk:.0%}.",
+        ),
+        Check(
+            "not wasteful",
+            final < 1.5,
+            f"After ten years the median stock is {final:.2f} Bmsy, and you take "
+            f"{taken / truth['MSY']:.0%} of MSY.",
+        ),
+    ]
+    return Truth(
+        f"{world.stock.name}: the truth",
+        (_FLAWS[world.flaw], *(c.message for c in checks if c.passed)),
+        table,
+        checks_table(checks),
+        world.flaw,
+        series,
+    )
+
+
+def _world(name: str) -> _World:
+    if not (isinstance(name, str) and name.strip()):
+        raise ValueError('Give your name in quotes, as in stock_for("Your Name").')
+    tidy = " ".join(unicodedata.normalize("NFKC", name).split())
+    rng = np.random.default_rng(list(hashlib.sha256(tidy.casefold().encode()).digest()))
+    flaw, r, K = (
+        list(_FLAWS)[rng.integers(len(_FLAWS))],
+        rng.uniform(0.25, 0.55),
+        10 ** rng.uniform(4.3, 5.5),
+    )
+    peak, last = rng.uniform(1.6, 2.0), rng.uniform(0.7, 1.4)
+    knots = [0.2, 0.6, 1.0, 1.4, peak] if flaw == "one-way trip" else [0.2, 1.3, peak, 0.6, last]
+    rates = (
+        r
+        / 2
+        * np.interp(np.arange(len(_YEARS)), [0, 9, 18, 27, 39], knots)
+        * rng.lognormal(0, 0.08, len(_YEARS))
+    )
+    biomass: list[Any] = [K]
+    catch = []
+    for rate in rates:
+        catch.append(rate * biomass[-1])
+        biomass.append(model.step(biomass[-1], catch[-1], r, K, 2.0) * rng.lognormal(0, _NOISE))
+    B = pd.Series(biomass[:-1], _YEARS)
+    drift = 1.025 ** np.arange(len(B)) if flaw == "drifting catchability" else 1
+    indices = {
+        "cpue": B / K * drift * rng.lognormal(0, 0.12, len(B)),
+        "survey": (20 * B / K * rng.lognormal(0, 0.22, len(B))).loc[2002:],
+    }
+    hidden = np.where((_YEARS >= 2008) & (flaw == "unreported catch"), 1.5, 1)
+    reported = pd.Series(np.array(catch) / hidden, _YEARS).round()
+    stock = Stock(
+        reported, pd.DataFrame(indices).round(3), name=f"Simulated stock for {tidy}", unit="t"
+    )
+    return _World(
+        flaw,
+        r,
+        K,
+        np.array(biomass),
+        np.array(catch),
+        stock,
+        rng.lognormal(0, _NOISE, (_AHEAD, 1000)),
+    )

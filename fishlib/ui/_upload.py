@@ -1,0 +1,115 @@
+"""Taking a user's files, showing how they were read, and letting the user correct that.
+
+The files stay in the memory of this page's own kernel. Nothing is written to disk.
+"""
+
+from collections.abc import Callable
+from pathlib import PurePath
+from typing import Any
+
+import ipywidgets as widgets
+
+from fishlib import _html
+from fishlib.data._sources import Source, gather, in_memory
+from fishlib.ui import _controls, _download
+from fishlib.ui._formats import Format, Key
+
+_MOST_MENUS = 60
+
+
+class Upload(widgets.VBox):
+    """`use` is called with the stock, once the user accepts the preview."""
+
+    def __init__(self, form: Format, use: Callable[[Any], None]) -> None:
+        self._form, self._stock = form, None
+        self._sources: list[Source] = []
+        self._name = ""
+        self.menus: dict[Key, widgets.Widget] = {}
+        self.picker = widgets.FileUpload(
+            description="Choose files", multiple=True, icon="", layout={"width": "160px"}
+        )
+        self.decimal = _controls.choice(
+            "Decimal mark", {"Work it out": None, "Point": ".", "Comma": ","}
+        )
+        self.decimal.layout.width = "220px"
+        self._roles = widgets.Box(
+            layout={"flex_flow": "row wrap", "max_height": "130px", "overflow": "auto"}
+        )
+        self._preview = widgets.HTML()
+        self._accept = widgets.Button(
+            description="Use these data", button_style="primary", disabled=True
+        )
+        name, content = form.template()
+        needs = _html.paragraph(
+            f"Give {form.needs}. Text files, Excel workbooks and zips are read, up to 8 MB in all."
+        )
+        intro = widgets.HTML(needs + _download.links({name: content}, "An example to fill in:"))
+        super().__init__(
+            [
+                intro,
+                widgets.HBox([self.picker, self.decimal, self._accept]),
+                self._roles,
+                self._preview,
+            ]
+        )
+        self.picker.observe(lambda _: self._guarded(self._receive), "value")
+        self.decimal.observe(lambda _: self._guarded(self._offer), "value")
+        self._accept.on_click(lambda _: use(self._stock))
+
+    def _guarded(self, step: Callable[[], None]) -> None:
+        self._accept.disabled = True
+        try:
+            step()
+        except Exception as error:  # Voila would hide it
+            cause = (
+                str(error)
+                if isinstance(error, ValueError)
+                else f"Something unexpected went wrong ({error!r})."
+            )
+            self._preview.value = _html.notice("Not read.", cause, "bad")
+
+    def _receive(self) -> None:
+        self._sources, self._roles.children = [], ()
+        if self.picker.value:
+            files = [in_memory(file["name"], bytes(file["content"])) for file in self.picker.value]
+            self._name = PurePath(files[0].name).stem if len(files) == 1 else "Your stock"
+            self._sources = gather(files)[0]
+            self._offer()
+
+    def _offer(self) -> None:
+        if not self._sources:
+            return
+        for menu in self.menus.values():
+            menu.close()
+        self.menus, self._roles.children = {}, ()
+        choices = self._form.choices(self._sources, self.decimal.value)
+        if len(choices) > _MOST_MENUS:
+            raise ValueError(
+                f"An app takes up to {_MOST_MENUS} columns or tables. Leave some out, or use Python."
+            )
+        for (kind, name), options in choices.items():
+            # A label is typeset as mathematics between two dollar signs, so they are shown wide.
+            menu = _controls.choice(
+                f"{kind} {name}".replace("$", "＄")[:40], {o: o for o in options}
+            )
+            menu.layout.width = "270px"
+            menu.observe(lambda _: self._guarded(self._read), "value")
+            self.menus[kind, name] = menu
+        self._roles.children = tuple(self.menus.values())
+        self._read()
+
+    def _read(self) -> None:
+        chosen = {key: menu.value for key, menu in self.menus.items()}
+        read = self._form.read(self._sources, self.decimal.value, chosen)
+        self._stock = stock = type(read)(
+            **read._arguments() | {"name": self._name, "notes": read.notes}
+        )
+        table = _html.scrolling(_html.table(self._form.preview(stock)), "11em")
+        self._preview.value = "".join(
+            [
+                _html.notice("Read as:", stock._heading(), "good"),
+                *map(_html.paragraph, stock.notes[:20]),
+                table,
+            ]
+        )
+        self._accept.disabled = False

@@ -1,0 +1,74 @@
+"""What an app shows for one setting of its controls."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+from fishlib import _html
+from fishlib._text import number
+from fishlib.inference import Result
+from fishlib.ui._picture import Picture
+
+
+class Headline(NamedTuple):
+    label: str
+    value: str
+    detail: str = ""
+
+
+def headline(label: str, row: pd.Series, digits: int = 3) -> Headline:
+    """A row of an estimates table, with its interval if it has one."""
+    has_interval = "lower" in row and row["lower"] < row["upper"]
+    ends = [number(row[end], digits) for end in ("lower", "upper")] if has_interval else []
+    return Headline(label, number(row["estimate"], digits), " to ".join(ends))
+
+
+@dataclass(frozen=True)
+class View:
+    """`code` must leave `result` in a variable of that name.
+
+    `tables` are downloads beside the result's estimates and checks. A `secret` result is kept out of the
+    page and the downloads.
+    """
+
+    result: Result
+    headlines: Sequence[Headline]
+    picture: Picture
+    code: str
+    tables: Callable[[], Mapping[str, pd.DataFrame]]
+    remark: str = ""
+    secret: bool = False
+    more_checks: pd.DataFrame | None = None
+
+    def downloads(self) -> dict[str, pd.DataFrame]:
+        own = {"estimates": self.result.estimates, "checks": self.result.checks}
+        return {**({} if self.secret else own), **self.tables()}
+
+    def cards(self) -> str:
+        cards = "".join(
+            f"<div>{_html.text(label)}<b>{_html.text(value)}</b>{_html.text(detail)}</div>"
+            for label, value, detail in self.headlines
+        )
+        return f'<div class="fishlib-numbers">{cards}</div>'
+
+    def verdict(self) -> str:
+        """Failed checks, folded to a fixed height so that the picture keeps still."""
+        if self.secret:
+            return ""
+        rows = [
+            row
+            for table in (self.more_checks, self.result._checks)
+            if table is not None
+            for row in table.itertuples()
+        ]
+        failed = {name: message for name, passed, message in rows if not passed}
+        if not failed:
+            return _html.notice("All checks passed.", "", "good") if len(rows) > 1 else ""
+        heading = f"Check{'s' if len(failed) > 1 else ''} failed: {', '.join(failed)}."
+        full = "".join(f"<p><b>{_html.text(k)}:</b> {_html.text(v)}</p>" for k, v in failed.items())
+        return (
+            f"<details><summary><b>{_html.text(heading)}</b> <u>Read in full</u>"
+            f"<span>{_html.text(next(iter(failed.values())))}</span></summary>{full}</details>"
+        )
