@@ -36,10 +36,8 @@ def main(students=30):
     with tempfile.TemporaryDirectory() as scratch:
         copy_course(Path(scratch))
         with browser_on(Path(scratch), *culling) as (browser, address, _):
-            pages, began = (
-                [browser.new_context().new_page() for _ in range(students)],
-                time.monotonic(),
-            )
+            pages = [browser.new_context().new_page() for _ in range(students)]
+            began = time.monotonic()
             for page, name in zip(pages, cycle(SLIDERS)):
                 page.evaluate(
                     "url => { location = url }", f"{address}/voila/render/notebooks/{name}.ipynb"

@@ -39,11 +39,8 @@ def assess(files: Sequence[Path], output: Path, seed: int, zeros: str, **given: 
             skipped[name] = str(error)
             print(f"{name}: not run. {error}")
         else:
-            failed = results[-1].checks.query("not passed").index
-            print(
-                f"{name}: "
-                + (f"FAILED CHECKS: {', '.join(failed)}" if len(failed) else "all checks passed")
-            )
+            failed = results[-1]._failed
+            print(f"{name}: " + (f"FAILED CHECKS: {failed}" if failed else "all checks passed"))
     if results:
         print(f"Wrote {_report.write(output, f'Assessment of {stock.name}', results, skipped)}")
     return bool(results)

@@ -3,11 +3,14 @@
 import re
 import time
 
+import nbformat
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 from servers import chromium, server, status_of
 from support import APPS, LESSONS
+
+from fishlib.course._copy import copy_course
 
 pytestmark = pytest.mark.xdist_group("browser")
 expect.set_options(timeout=60_000)
@@ -29,9 +32,27 @@ def page(browser):
     context.close()
 
 
+def has_sliders(cell):
+    pattern = r"^(sliders\.\w+|app\.build|be_the_manager|mesh_and_mortality)\("
+    return cell.cell_type == "code" and re.search(pattern, cell.source, re.MULTILINE)
+
+
 @pytest.fixture(scope="module")
 def voila(browser, tmp_path_factory):
-    with server(["apps"], tmp_path_factory.mktemp("voila")) as running:
+    """A server whose lessons keep all their text, but no code after their first slider.
+
+    That halves the time, and test_notebooks.py runs the rest.
+    """
+    folder = tmp_path_factory.mktemp("voila")
+    copy_course(folder)
+    for path in folder.glob("lessons/*.ipynb"):
+        notebook, kept = nbformat.read(path, 4), []
+        for cell in notebook.cells:
+            if cell.cell_type == "markdown" or not any(map(has_sliders, kept)):
+                kept.append(cell)
+        notebook.cells = kept
+        nbformat.write(notebook, path)
+    with server(["apps", str(folder)], folder) as running:
         yield running
 
 
@@ -41,11 +62,9 @@ def move_first_slider(app):
     slider = app.locator("[role=slider]:visible").first
     expect(picture).to_have_js_property("complete", True)
     slider.focus()
-    source, text, place = (
-        picture.get_attribute("src"),
-        numbers.text_content(),
-        picture.bounding_box(),
-    )
+    source = picture.get_attribute("src")
+    text = numbers.text_content()
+    place = picture.bounding_box()
     at_end = slider.get_attribute("aria-valuenow") == slider.get_attribute("aria-valuemin")
     for _ in range(3):
         slider.press("ArrowRight" if at_end else "ArrowLeft")
@@ -96,11 +115,11 @@ def test_a_drag_does_not_queue_stale_frames(page, voila):
         .observe(document.querySelector('img.fishlib-picture'), {attributeFilter: ['src']}) }"""
     )
     # Thirty changes in one turn of the browser's event loop: faster than any kernel can answer.
-    page.locator("[role=slider]:visible").first.evaluate(
+    page.locator(".widget-slider", has_text="Starting biomass").get_by_role("slider").evaluate(
         """handle => { for (let i = 0; i < 30; i++)
         handle.dispatchEvent(new KeyboardEvent('keydown', {key: 'ArrowRight', bubbles: true})) }"""
     )
-    expect(page.locator(".fishlib-messages")).to_contain_text("b0 = 2.5")
+    expect(page.locator(".fishlib-remark")).to_contain_text("b0 = 2.5")
     assert 1 <= page.evaluate("window.frames_drawn") <= 3
 
 
@@ -138,7 +157,7 @@ def test_an_upload_is_previewed_corrected_and_kept_from_other_users(
         .rename(columns={"cpue": name, "catch": "Tonnes"})
         .assign(effort=range(5, 53, 2))
     )
-    table.to_excel(tmp_path / "secret.xlsx")
+    table.to_excel(tmp_path / "unpublished.xlsx")
     outside = []
     page.on(
         "request",
@@ -148,7 +167,7 @@ def test_an_upload_is_previewed_corrected_and_kept_from_other_users(
     page.get_by_role("button", name="Your data").click()
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Choose files").click()
-    chooser.value.set_files(tmp_path / "secret.xlsx")
+    chooser.value.set_files(tmp_path / "unpublished.xlsx")
     expect(page.get_by_text("Mark one column as the catch")).to_be_visible()
     page.get_by_label("Column Tonnes").select_option(label="catch")
     expect(page.get_by_text("that were not read: 'effort'")).to_be_visible()
@@ -161,7 +180,7 @@ def test_an_upload_is_previewed_corrected_and_kept_from_other_users(
         other = context.new_page()
         other.goto(address)
         expect(other.locator(".fishlib-numbers")).to_contain_text("2,823")
-        assert "secret" in page.content() and "secret" not in other.content()
+        assert "unpublished" in page.content() and "unpublished" not in other.content()
         other.goto("about:blank")
 
 

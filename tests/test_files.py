@@ -223,10 +223,8 @@ def test_a_peers_asap_file_has_its_total_catch(name):
 
 @peers
 def test_the_peers_fit_on_default_settings_and_their_faults_show():
-    cod, swordfish = (
-        fl.read_age_stock(PEERS / "lowestoft_nscod"),
-        fl.read_stock(PEERS / "swordfish"),
-    )
+    cod = fl.read_age_stock(PEERS / "lowestoft_nscod")
+    swordfish = fl.read_stock(PEERS / "swordfish")
     numbers, weights = (
         np.loadtxt(PEERS / "lowestoft_nscod" / f"{name}.dat", skiprows=5) for name in ("cn", "cw")
     )

@@ -9,7 +9,7 @@ from support import best, changed, failed, prose
 
 import fishlib as fl
 from fishlib.index_method import fit, identity, model, plots
-from fishlib.index_method.app import assessment
+from fishlib.index_method.app import build
 
 HADDOCK = fl.load("gulf_of_maine_haddock")
 FALL = fit(HADDOCK, "fall", seed=1)
@@ -109,7 +109,7 @@ def test_bad_input():
 
 
 def test_the_app():
-    app = assessment()
+    app = build()
     assert_every_control_works(app)
     app.set(picture="projection")
     assert_code_reproduces(app)

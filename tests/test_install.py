@@ -61,10 +61,11 @@ def test_without_a_record_nothing_is_overwritten(source, tmp_path, record):
         ("lab --port 9000 here", "here", "--port 9000"),
     ],
 )
-def test_options_are_passed_on(monkeypatch, line, folder, options):
+def test_options_are_passed_on(monkeypatch, tmp_path, line, folder, options):
     calls = []
     monkeypatch.setenv("PATH", os.environ["PATH"])
-    monkeypatch.setattr(cli, "_lab", lambda path, rest: calls.append((path.name, " ".join(rest))))
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(cli._serve, "lab", lambda to, rest: calls.append((to.name, " ".join(rest))))
     assert cli.main(line.split()) == 0
     assert calls == [(folder, options)]
 
@@ -97,8 +98,8 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     python = [sys.executable, "-S"]
     path = os.pathsep.join([str(tmp_path / "site"), sysconfig.get_path("purelib")])
     code = (
-        "import json, fishlib as fl; from fishlib.spm.app import assessment;"
-        "print(json.dumps([fl.__file__, assessment().result.estimates.loc['MSY', 'estimate']]))"
+        "import json, fishlib as fl; from fishlib.spm.app import build;"
+        "print(json.dumps([fl.__file__, build().result.estimates.loc['MSY', 'estimate']]))"
     )
     output = subprocess.check_output(
         [*python, "-c", code], cwd=tmp_path, env=os.environ | {"PYTHONPATH": path}

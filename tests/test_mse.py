@@ -215,7 +215,7 @@ def test_the_frontier_and_every_plot():
 
 
 def test_the_app_and_its_pins():
-    tester = app.testing()
+    tester = app.build()
     assert_every_control_works(tester)
     button(tester, "Pin this rule").click()
     tester.set(omega=1.02)

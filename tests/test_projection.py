@@ -7,7 +7,7 @@ from support import best, failed, prose
 
 import fishlib as fl
 from fishlib.projection import future, reconstruct
-from fishlib.projection.app import rebuilding
+from fishlib.projection.app import build
 
 COD = fl.load("gulf_of_maine_cod")
 FUTURE = future(COD, seed=1)
@@ -76,7 +76,7 @@ def test_the_rebuilding_f_just_meets_its_chance():
     hopeless = FUTURE.rebuild(2014)
     assert "can rebuild" in failed(hopeless) and np.isnan(best(hopeless)["F_rebuild"])
     slow = best(
-        future(COD, years=range(2003, 2012), numbers=reconstruct(COD) / 9, seed=1).rebuild()
+        future(COD, recruit_years=range(2003, 2012), numbers=reconstruct(COD) / 9, seed=1).rebuild()
     )
     assert slow["Tmin"] > 10 and slow["Tmax"] == slow["Tmin"] + slow["generation_time"]
 
@@ -85,7 +85,7 @@ def test_the_rebuilding_f_just_meets_its_chance():
     "options",
     [
         {"recruitment": "R/SSB"},
-        {"years": range(2002, 2012)},
+        {"recruit_years": range(2002, 2012)},
         {"reference": fl.recruitment.fit(COD, "ABH"), "recruitment": "R"},
     ],
 )
@@ -121,7 +121,7 @@ def test_reconstruction_recovers_a_steady_stock():
 
 
 def test_the_app():
-    app = rebuilding()
+    app = build()
     assert_every_control_works(app)
     for recruits in ("recent", "ABH"):
         app.set(recruits=recruits, matching=True)

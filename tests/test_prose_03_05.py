@@ -54,7 +54,7 @@ def test_lesson_4_process_error(hake, redfish):
     assert best(fl.spm.state_space(hake))["sigma_process"] == pytest.approx(0.01)
     fits = [fl.spm.state_space(hake, fixed={"sigma_process": sd}) for sd in (0.01, 0.05, 0.1, 0.15)]
     assert f"from {best(fits[0])['B/Bmsy']:.2f} to {best(fits[-1])['B/Bmsy']:.2f}" in text
-    assert np.ptp([fit.negative_log_likelihood for fit in fits]) < 1.92
+    assert np.ptp([fit.log_likelihood for fit in fits]) < 1.92
     assert fits[-1].residuals.abs().max().max() < 0.01
     assert all(fit.series.loc[1988, "biomass"] > 1.3 * fit.series["biomass"].min() for fit in fits)
     high = [best(fl.spm.state_space(hake, 2, fixed={"sigma_process": sd})) for sd in (0.01, 0.15)]

@@ -11,7 +11,7 @@ from support import ROOT, best, failed, prose
 import fishlib as fl
 from fishlib.per_recruit import proxies, reference_points, sliders
 from fishlib.recruitment import compare, fit, hindcast, model
-from fishlib.recruitment.app import selection
+from fishlib.recruitment.app import build
 
 COD, YELLOWTAIL = fl.load("gulf_of_maine_cod"), fl.load("georges_bank_yellowtail")
 
@@ -185,10 +185,10 @@ def test_the_readers_take_units_from_headings(tmp_path):
     result = fit(fl.read_recruitment(path, recruit_age=1, schedule=schedule), "ABH")
     assert (
         best(result)["Bmsy"] == pytest.approx(57.508, rel=1e-4)
-        and result.data.table["catch"].max() < 21
+        and result.stock.table["catch"].max() < 21
     )
     with pytest.raises(ValueError, match="pass species="):
-        fit(result.data, "PBH")
+        fit(result.stock, "PBH")
     path.write_text("year,ssb,recruits\n1990,5,0\n1991,4,3\n")
     with pytest.raises(fl.DataError, match="zero in 1990"):
         fl.read_recruitment(path)
@@ -196,7 +196,7 @@ def test_the_readers_take_units_from_headings(tmp_path):
 
 def test_the_apps():
     assert_every_control_works(sliders.mesh_and_mortality(COD))
-    app = selection()
+    app = build()
     app.controls["show"].options = app.controls["show"].options[::8]
     assert_every_control_works(app)
 

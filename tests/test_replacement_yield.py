@@ -9,7 +9,7 @@ from support import ROOT, best, failed, prose
 
 import fishlib as fl
 from fishlib.replacement_yield import fit, grid
-from fishlib.replacement_yield.app import assessment
+from fishlib.replacement_yield.app import build
 
 WITCH = fl.load("witch_flounder")
 RECENT, ONE = WITCH.between(1996), {"spring": 1, "autumn": 1}
@@ -123,7 +123,7 @@ def test_bad_input(call, message):
 
 
 def test_the_app():
-    assert_every_control_works(assessment(WITCH, fl.load("gulf_of_maine_haddock")))
+    assert_every_control_works(build(WITCH, fl.load("gulf_of_maine_haddock")))
 
 
 def test_lesson_6():

@@ -15,7 +15,7 @@ from support import best, failed, prose
 import fishlib as fl
 from fishlib.scaa import _checks, _likelihood, _weighting, model
 from fishlib.scaa._tables import Tables
-from fishlib.scaa.app import assessment
+from fishlib.scaa.app import build
 
 HEADLINE = ["SSB_end", "K", "MSY"]
 TRUE_FORM = {"survey_flat_from": 4, "fishery_flat_from": 4}
@@ -40,7 +40,7 @@ def test_the_cases_as_described():
 
 
 def test_two_changes_reproduce_all_eight_but_for_a_constant():
-    result = fl.scaa.cases(as_published=True)
+    result = fl.scaa.cases(published=True)
     assert_allclose((result.estimates / result.published).loc[HEADLINE], 1, atol=0.08)
     offset = (result.estimates - result.published).loc["nll survey ages"]
     weights = [run.settings["survey_weight"] for run in result.fits.values()]
@@ -184,7 +184,7 @@ def test_bad_options(flounder, options, message):
 
 
 def test_the_app_shows_both_optima_by_any_path():
-    app, found = assessment(surveys=5), []
+    app, found = build(surveys=5), []
     for before in (0.1, 0.8):
         app.set(survey_weight=before)
         app.set(survey_weight=0.42)
@@ -194,7 +194,7 @@ def test_the_app_shows_both_optima_by_any_path():
 
 
 def test_every_control_of_the_app():
-    assert_every_control_works(assessment())
+    assert_every_control_works(build())
 
 
 def test_lesson_8(flounder, flounder_fit):

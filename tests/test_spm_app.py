@@ -16,11 +16,11 @@ from PIL import Image
 from support import changed
 
 from fishlib.spm import sliders
-from fishlib.spm.app import assessment
+from fishlib.spm.app import build
 
 
 def test_every_control_of_the_app():
-    assert_every_control_works(assessment())
+    assert_every_control_works(build())
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def test_every_control_of_the_lesson_sliders(hake, name):
 
 
 def test_show_code_gives_the_numbers_on_screen_in_every_picture(albacore, capsys):
-    app = assessment(albacore)
+    app = build(albacore)
     app.set(b0=0.8, last=1987, limit=70)
     sizes = set()
     for value in ["overview", "data", "residuals", "surface", "profile", "bootstrap"]:
@@ -63,7 +63,7 @@ def test_show_code_gives_the_numbers_on_screen_in_every_picture(albacore, capsys
 
 
 def test_an_error_is_a_sentence_and_the_next_change_recovers():
-    app = assessment()
+    app = build()
     app.set(b0=2.5, more=True, known="r", r=1.0)
     assert "runs out in 1965" in page(app) and app.code == ""
     assert button(app, "Download").disabled
@@ -73,13 +73,13 @@ def test_an_error_is_a_sentence_and_the_next_change_recovers():
 
 
 def test_changing_the_stock_uses_all_its_years():
-    app = assessment()
+    app = build()
     app.controls["stock"].label = "South Atlantic albacore"
     assert app.result.stock.period == "1967–1989"
 
 
 def test_downloads_match_the_screen_and_never_go_stale():
-    app = assessment()
+    app = build()
     app.set(b0=2.0)
     files = downloads(app)
     table = pd.read_csv(io.BytesIO(files["estimates.csv"]), index_col=0)
@@ -94,7 +94,7 @@ def test_downloads_match_the_screen_and_never_go_stale():
 def test_a_users_names_stay_text(hake):
     name = "=1+1 <script>'\"$x$\n"
     indices = hake.indices.rename(columns={"cpue": name}).replace(0.4, 0)
-    app = assessment(changed(hake, indices=indices, name=name, unit=name))
+    app = build(changed(hake, indices=indices, name=name, unit=name))
     assert "treated as missing: 1979" in page(app)
     button(app, "Show code").value = True
     assert "<script>" not in page(app) and "$x$" not in page(app)
@@ -114,7 +114,7 @@ def test_a_users_names_stay_text(hake):
     ],
 )
 def test_the_further_options(hake, settings):
-    app = assessment(hake)
+    app = build(hake)
     plain = app.code
     app.set(more=True, **settings)
     assert_code_reproduces(app)
@@ -123,5 +123,5 @@ def test_the_further_options(hake, settings):
 
 
 def test_the_app_opens_simple():
-    shown = [name for name, c in assessment().controls.items() if c.layout.display != "none"]
+    shown = [name for name, c in build().controls.items() if c.layout.display != "none"]
     assert shown == ["stock", "picture", "last", "b0", "estimate_b0", "more"]

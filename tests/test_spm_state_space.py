@@ -24,9 +24,7 @@ def filtered_log_likelihood(stock, r, K, q, sigma, sigma_process):
 def test_the_laplace_likelihood_is_close_to_the_exact_one(hake):
     fit = fl.spm.state_space(hake, fixed={"sigma_process": 0.06})
     values = best(fit)[["r", "K", "q[cpue]", "sigma", "sigma_process"]]
-    assert -fit.negative_log_likelihood == pytest.approx(
-        filtered_log_likelihood(hake, *values), abs=0.05
-    )
+    assert fit.log_likelihood == pytest.approx(filtered_log_likelihood(hake, *values), abs=0.05)
 
 
 def test_without_process_error_it_is_the_observation_error_fit(hake, hake_2K):

@@ -9,7 +9,7 @@ from support import best, failed
 
 import fishlib as fl
 from fishlib.stochastic_msy import model, reference_points, simulate, stationary
-from fishlib.stochastic_msy.app import harvesting
+from fishlib.stochastic_msy.app import build
 
 STOCK = {"r": 0.37, "K": 1000, "sigma": 0.2}
 
@@ -37,7 +37,7 @@ def test_the_expansion_errs_only_in_the_next_power_of_sigma(r, sigma, K):
 
 
 def test_the_printed_expansion_is_flagged():
-    assert failed(reference_points(**STOCK, method="printed")) == ["expansion"]
+    assert failed(reference_points(**STOCK, method="published")) == ["expansion"]
     assert failed(reference_points(**STOCK, method="expansion")) == []
 
 
@@ -51,7 +51,7 @@ def test_a_plain_simulation_settles_to_the_stationary_distribution():
     exact = stationary(**STOCK, F=F)
     assert stats.kstest(B, exact.cdf).pvalue > 0.01
     ours = simulate(**STOCK, F=F, n_sims=5000, seed=1)
-    assert stats.kstest(ours.trajectories[100], exact.cdf).pvalue > 0.01
+    assert stats.kstest(ours.trajectories()[100], exact.cdf).pvalue > 0.01
     assert best(ours)["mean catch"] == pytest.approx(F * exact.mean(), rel=0.01)
 
 
@@ -104,4 +104,4 @@ def test_from_a_fit(hake, hake_fit):
 
 
 def test_the_app():
-    assert_every_control_works(harvesting())
+    assert_every_control_works(build())

@@ -39,10 +39,8 @@ def copy_course(
         return report
     if folder.exists() and not folder.is_dir():
         raise NotADirectoryError(f"{folder} is a file. Name a folder for the course.")
-    earlier, numbers = (
-        _read_record(folder / _RECORD),
-        {name: lesson_number(name) for name in _course_files(source)},
-    )
+    earlier = _read_record(folder / _RECORD)
+    numbers = {name: lesson_number(name) for name in _course_files(source)}
     if unknown := set(lessons or ()) - set(filter(None, numbers.values())):
         raise ValueError(
             f"There is no lesson {year_list(unknown)}. They are "

@@ -71,10 +71,8 @@ def _page(path: Path) -> str:
     )
     client.extra_arguments = ["--log-level=ERROR"]
     client.execute(env=os.environ | {"FISHLIB_STATIC": "1", "OPENBLAS_NUM_THREADS": "1"})
-    markdown, parts = (
-        MarkdownWithMath(renderer=_Renderer(escape=False, exclude_anchor_links=True)),
-        [],
-    )
+    markdown = MarkdownWithMath(renderer=_Renderer(escape=False, exclude_anchor_links=True))
+    parts = []
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             parts.append(

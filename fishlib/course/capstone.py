@@ -77,16 +77,12 @@ class Truth(Result):
 
 
 def stock_for(name: str) -> Stock:
-    """Forty simulated years of catch, catch rate and survey. The same name always gives the same
-    stock.
-    """
+    """Forty simulated years of catch, catch rate and survey. A name always gives the same stock."""
     return _world(name).stock
 
 
 def reveal(name: str, *, status: float, MSY: float, catch: float) -> Truth:
-    """The truth, beside your B/Bmsy for 2025 and your MSY, and ten years of the `catch` that you
-    advise.
-    """
+    """The truth beside your B/Bmsy for 2025 and your MSY, and ten years of your `catch`."""
     world, catch = _world(name), not_negative(catch, "catch")
     Bmsy, taken = world.K / 2, catch * (1.5 if world.flaw == "unreported catch" else 1)
     future = [np.full(world.luck.shape[1], world.biomass[-1])]
@@ -110,10 +106,8 @@ def reveal(name: str, *, status: float, MSY: float, catch: float) -> Truth:
             "yours": {"B/Bmsy": positive(status, "status"), "MSY": positive(MSY, "MSY")},
         }
     )
-    risk, final = (
-        float((np.min(future[1:], axis=0) < min(0.3 * Bmsy, world.biomass[-1])).mean()),
-        ends[-1, 0],
-    )
+    risk = float((np.min(future[1:], axis=0) < min(0.3 * Bmsy, world.biomass[-1])).mean())
+    final = ends[-1, 0]
     checks = [
         Check(
             "safe",
@@ -142,11 +136,9 @@ def _world(name: str) -> _World:
         raise ValueError('Give your name in quotes, as in stock_for("Your Name").')
     tidy = " ".join(unicodedata.normalize("NFKC", name).split())
     rng = np.random.default_rng(list(hashlib.sha256(tidy.casefold().encode()).digest()))
-    flaw, r, K = (
-        list(_FLAWS)[rng.integers(len(_FLAWS))],
-        rng.uniform(0.25, 0.55),
-        10 ** rng.uniform(4.3, 5.5),
-    )
+    flaw = list(_FLAWS)[rng.integers(len(_FLAWS))]
+    r = rng.uniform(0.25, 0.55)
+    K = 10 ** rng.uniform(4.3, 5.5)
     peak, last = rng.uniform(1.6, 2.0), rng.uniform(0.7, 1.4)
     knots = [0.2, 0.6, 1.0, 1.4, peak] if flaw == "one-way trip" else [0.2, 1.3, peak, 0.6, last]
     rates = (

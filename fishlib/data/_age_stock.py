@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from fishlib import _html
 from fishlib._errors import DataError
 from fishlib._text import quoted, year_list
 from fishlib.data._by_age import AgeValues, composition, share, spread
+from fishlib.data._described import Described
 from fishlib.data._stock import Stock
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class Survey:
         return dict(vars(self))
 
 
-class AgeStock:
+class AgeStock(Described):
     """Catches at age, surveys and biology. It cannot be changed once made.
 
     The last age is a plus group. Each biological value may be one number, a Series by age, or a
@@ -96,6 +96,7 @@ class AgeStock:
         }
         table = pd.DataFrame({key: frame.iloc[:, 0] for key, frame in indices.items()})
         self._totals = Stock(catch, table, name=name, unit=unit, notes=notes)
+        self._name, self._notes = name, tuple(notes)
         self._settings = copy.deepcopy(dict(settings or {}))
         spawning = next(w for w in (weight_spawning, weight_stock, weight_catch) if w is not None)
         given = {
@@ -117,16 +118,8 @@ class AgeStock:
             raise DataError(f"{name}: {error}") from None
 
     @property
-    def name(self) -> str:
-        return self._totals.name
-
-    @property
     def unit(self) -> str:
         return self._totals.unit
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return self._totals.notes
 
     @property
     def period(self) -> str:
@@ -217,12 +210,8 @@ class AgeStock:
             "fished_before_spawning": self._fished,
             "name": self.name,
             "unit": self.unit,
-            "notes": self.notes,
             "settings": self._settings,
         }
-
-    def _with(self, **changes: Any) -> "AgeStock":
-        return AgeStock(**self._arguments() | changes)
 
     def _checked(self, name: str, survey: Survey) -> Survey:
         what, index = f"survey {name!r} at age", self.indices[name]
@@ -261,14 +250,11 @@ class AgeStock:
             if wrong.any():
                 raise DataError(f"{problem} in {year_list(wrong.index[wrong])}.")
 
+    def _preview(self) -> pd.DataFrame:
+        return self._totals.to_frame().join(self._at_age.add_prefix("catch at age "))
+
     def _heading(self) -> str:
         return (
             f"{self.name}, {self.period}: ages {self.ages[0]}–{self.ages[-1]}+; "
             f"surveys {quoted(self._surveys)}"
         )
-
-    def __repr__(self) -> str:
-        return "\n".join([f"<{self._heading()}>", *self.notes])
-
-    def _repr_html_(self) -> str:
-        return "".join(map(_html.paragraph, [self._heading(), *self.notes]))

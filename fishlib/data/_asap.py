@@ -25,14 +25,10 @@ def read_asap(text: str) -> dict[str, Any]:
     stream = Stream([line.partition("#")[0] for line in text.split("\n")])
     Y = stream.count("the number of years", _limits.YEARS)
     years = pd.Index(stream.count("the first year", 9999) + np.arange(Y))
-    A, fleets = (
-        stream.count("the number of ages", _limits.AGES),
-        stream.count("the number of fleets", 100),
-    )
-    blocks, surveys = (
-        stream.count("the number of blocks", 1000),
-        stream.count("the number of indices", _limits.INDICES),
-    )
+    A = stream.count("the number of ages", _limits.AGES)
+    fleets = stream.count("the number of fleets", 100)
+    blocks = stream.count("the number of blocks", 1000)
+    surveys = stream.count("the number of indices", _limits.INDICES)
 
     def table(values: Array) -> pd.DataFrame:
         return pd.DataFrame(values, years, range(1, A + 1))
@@ -63,10 +59,8 @@ def read_asap(text: str) -> dict[str, Any]:
         "From the ASAP3 file, only data were read: not its selectivities, CVs, sample "
         "sizes or other settings."
     ]
-    parts, own = (
-        np.concatenate([landed, discarded]),
-        weights[pointers[: 2 * fleets : 2] + pointers[1 : 2 * fleets : 2]],
-    )
+    parts = np.concatenate([landed, discarded])
+    own = weights[pointers[: 2 * fleets : 2] + pointers[1 : 2 * fleets : 2]]
     catch, numbers = _summed(parts, own, years, notes)
     if fleets > 1 or (discarded[..., -1] > 0).any():
         notes.append(
@@ -98,9 +92,7 @@ def read_asap(text: str) -> dict[str, Any]:
 def _summed(
     parts: Array, weights: Array, years: pd.Index, notes: list[str]
 ) -> tuple[pd.Series, Array]:
-    """Total weight, and numbers at age. Each fleet's ages are scaled to its weight, for they may be
-    shares.
-    """
+    """Total weight, and numbers at age. A fleet's ages may be shares, so its weight scales them."""
     totals, ages = parts[..., -1], parts[..., :-1]
     if (unknown := (totals < 0).any(axis=0)).any():
         notes.append(

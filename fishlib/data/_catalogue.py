@@ -40,9 +40,7 @@ def load(name: str) -> Any:
     reader, suffix = _READERS[entry.get("kind", INDICES)]
     path = BUNDLED / "data" / f"{name}{suffix}"
     stock = reader(path, name=entry["title"], unit=entry["unit"], **entry.get("read", {}))
-    return type(stock)(
-        **stock._arguments() | {"notes": ()}
-    )  # how the file was read is of no interest
+    return stock._with(notes=())  # how the file was read is of no interest
 
 
 def bundled(kind: str) -> dict[str, Any]:

@@ -92,9 +92,8 @@ class Columns:
         if heading in self._log_errors:
             if values.max() > 2:
                 raise DataError(
-                    f"{table.source.name}: {column.name!r} is too large to be the SE of "
-                    "a log. Turn the table into "
-                    "CVs, and name it with cv_table=."
+                    f"{table.source.name}: {column.name!r} is too large to be the SE of a log. "
+                    "Turn the table into CVs, and name it with cv_table=."
                 )
             return np.sqrt(np.expm1(values**2))
         return values

@@ -96,10 +96,8 @@ def read_lowestoft(sources: Sequence[Source], encoding: str | None) -> dict[str,
 
 
 def _span(stream: Stream, what: str, limit: int) -> range:
-    first, last = (
-        stream.count(f"the first {what}", 9999, 0),
-        stream.count(f"the last {what}", 9999, 0),
-    )
+    first = stream.count(f"the first {what}", 9999, 0)
+    last = stream.count(f"the last {what}", 9999, 0)
     _limits.at_most(last - first + 1, limit, f"{what}s")
     if last < first:
         raise DataError(f"The last {what}, {last}, is before the first.")

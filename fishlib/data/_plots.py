@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishlib.data._age_stock import AgeStock
+from fishlib.data._recruitment import StockRecruits
 from fishlib.data._stock import Stock
 from fishlib.ui import _style as style
 from fishlib.ui._picture import Panel, Picture
@@ -66,4 +67,18 @@ def age_overview(stock: AgeStock) -> Picture:
     if survey.at_age is not None and survey.at_age.notna().any(axis=None):
         seen = survey.at_age.div(survey.at_age.sum(axis=1), axis=0)
         panels.append(partial(bubbles, table=seen, title=f"Shares in {name}", full_size=0.35))
+    return Picture.of(panels, f"{stock.name}, {stock.period}")
+
+
+def ssb_or_recruits(ax: Axes, stock: StockRecruits, column: str) -> None:
+    title, y_label = {
+        "ssb": ("Spawning biomass", f"SSB ({stock.unit})"),
+        "recruits": ("Recruits", f"Recruits ({stock.recruit_unit})"),
+    }[column]
+    ax.plot(stock.table[column], linewidth=0.8, **style.series(0))
+    style.label(ax, title, "Year", y_label, from_zero=True)
+
+
+def recruits_overview(stock: StockRecruits) -> Picture:
+    panels = [partial(ssb_or_recruits, stock=stock, column=name) for name in ("ssb", "recruits")]
     return Picture.of(panels, f"{stock.name}, {stock.period}")

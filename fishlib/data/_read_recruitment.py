@@ -10,10 +10,11 @@ import pandas as pd
 
 from fishlib._errors import DataError
 from fishlib._text import quoted
-from fishlib.data._recruitment import KILOGRAMS, StockRecruits
+from fishlib.data._recruitment import StockRecruits
 from fishlib.data._schedule import Schedule
 from fishlib.data._sources import Source, Wheres, blaming, gather
 from fishlib.data._table import AGE, YEAR, NoTableError, Table, read_table, split_heading
+from fishlib.data._units import KILOGRAMS
 
 BY_AGE = {
     "selectivity": ("selectivity", "sel"),
@@ -67,10 +68,8 @@ def read_recruitment(
     thousands.
     """
     sources, label, notes = gather(path)
-    tables, options = (
-        tables_of(sources, encoding, decimal, "year"),
-        {"name": PurePath(label).stem, **options},
-    )
+    tables = tables_of(sources, encoding, decimal, "year")
+    options = {"name": PurePath(label).stem, **options}
     if "age" in tables and "schedule" not in options:
         options["schedule"] = _schedule(
             tables["age"], spawning_time, columns or {}, {"name": options["name"]}
@@ -158,10 +157,8 @@ def _columns(
             if name is None:
                 unused.append(heading)
             else:
-                columns[name], units[name] = (
-                    table.numbers(column).to_numpy(),
-                    split_heading(str(heading))[1].casefold(),
-                )
+                columns[name] = table.numbers(column).to_numpy()
+                units[name] = split_heading(str(heading))[1].casefold()
         if missing := [name for name in list(known)[:-1] if name not in columns]:
             raise DataError(
                 f"There is no column {quoted(missing)}. Choose from {quoted(table.cells)} with columns=."

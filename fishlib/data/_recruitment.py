@@ -1,28 +1,22 @@
 """Spawning biomass and recruits by year, as an assessment estimated them."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from fishlib import _html
 from fishlib._errors import DataError
 from fishlib._text import quoted, year_list
+from fishlib.data._described import Described
 from fishlib.data._schedule import Schedule
+from fishlib.data._units import FISH, KILOGRAMS
 from fishlib.data._validate import by_year
 
-KILOGRAMS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "mt": 1e3, "tonnes": 1e3, "kt": 1e6, "lb": 0.45359237}
-FISH = {
-    "fish": 1.0,
-    "numbers": 1.0,
-    "thousands": 1e3,
-    "000s": 1e3,
-    "millions": 1e6,
-    "billions": 1e9,
-}
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
-class StockRecruits:
+class StockRecruits(Described):
     """A series of spawning biomass (SSB) and recruits. It cannot be changed once made.
 
     Parameters
@@ -63,7 +57,7 @@ class StockRecruits:
             self._check_labels()
         except DataError as error:
             raise DataError(f"{name}: {error}") from None
-        self._notes = tuple(notes)
+        self._name, self._notes = name, tuple(notes)
         parents = self._table["ssb"].rename(lambda year: year + recruit_age)
         self._pairs = pd.DataFrame({"ssb": parents, "recruits": self._table["recruits"]}).dropna()
         if self._pairs.empty:
@@ -101,20 +95,18 @@ class StockRecruits:
         return self._given["species"]
 
     @property
-    def name(self) -> str:
-        return self._given["name"]
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return self._notes
-
-    @property
     def period(self) -> str:
         return f"{self._table.index[0]}–{self._table.index[-1]}"
 
     def between(self, first: int | None = None, last: int | None = None) -> "StockRecruits":
         """The years from `first` to `last`, both included."""
-        return StockRecruits(self._table.loc[first:last], **self._given, notes=self._notes)
+        return self._with(table=self._table.loc[first:last])
+
+    def plot(self) -> "Figure":
+        """SSB and recruits through time."""
+        from fishlib.data._plots import recruits_overview
+
+        return recruits_overview(self).figure()
 
     @property
     def _per_kg(self) -> float:
@@ -135,17 +127,14 @@ class StockRecruits:
                 f"recruit_age must be a whole number of years, not {self.recruit_age!r}."
             )
 
+    def _preview(self) -> pd.DataFrame:
+        return self._table
+
     def _heading(self) -> str:
         return (
             f"{self.name}, {self.period}: SSB in {self.unit}, and recruits at age "
             f"{self.recruit_age} in {self.recruit_unit}; {len(self._pairs)} pairs"
         )
-
-    def __repr__(self) -> str:
-        return "\n".join([f"<{self._heading()}>", *self._notes])
-
-    def _repr_html_(self) -> str:
-        return "".join(map(_html.paragraph, [self._heading(), *self._notes]))
 
 
 def _checked(table: pd.DataFrame) -> pd.DataFrame:

@@ -12,36 +12,12 @@ from fishlib.data._columns import CATCH_HEADINGS
 from fishlib.data._table import split_heading
 
 _CV_HEADING = re.compile(r"(.+)[_ .-]cv|cv[_ .-](.+)", re.IGNORECASE)
-_NOT_ABUNDANCE = {
-    *[
-        "effort",
-        "hours",
-        "days",
-        "trips",
-        "tows",
-        "hooks",
-        "vessels",
-        "boats",
-        "tac",
-        "quota",
-        "discards",
-    ],
-    *[
-        "cv",
-        "se",
-        "sd",
-        "lower",
-        "upper",
-        "samples",
-        "sst",
-        "temp",
-        "temperature",
-        "depth",
-        "price",
-        "month",
-    ],
-    *CATCH_HEADINGS,
-}
+_NOT_ABUNDANCE = CATCH_HEADINGS.union(
+    ["effort", "hours", "days", "trips", "tows", "hooks", "vessels", "boats", "samples"],
+    ["tac", "quota", "discards", "price"],
+    ["cv", "se", "sd", "lower", "upper"],
+    ["sst", "temp", "temperature", "depth", "month"],
+)
 
 
 class Roles(NamedTuple):
@@ -91,8 +67,7 @@ def roles_of(
     if len(found) != 1:
         raise DataError(
             "Exactly one column must be named 'catch', but beside the year there are "
-            f"{quoted(headings)}. "
-            "Say which it is, with catch=."
+            f"{quoted(headings)}. Say which it is, with catch=."
         )
     cv_of = (
         cv_columns(headings)

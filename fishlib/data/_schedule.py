@@ -1,18 +1,19 @@
 """What happens to a fish at each age."""
 
+from collections.abc import Sequence
 from typing import Any, Literal
 
 import pandas as pd
 
-from fishlib import _html
 from fishlib._errors import DataError
 from fishlib._text import quoted, year_list
 from fishlib.data._by_age import ages_of, share
+from fishlib.data._described import Described
 
 COLUMNS = ["selectivity", "M", "weight_spawning", "weight_catch", "maturity"]
 
 
-class Schedule:
+class Schedule(Described):
     """Selectivity, natural mortality, weights and maturity by age. It cannot be changed once made.
 
     Parameters
@@ -38,7 +39,7 @@ class Schedule:
         plus_group: bool = True,
         equation: Literal["baranov", "pope"] = "baranov",
         name: str = "Stock",
-        notes: tuple[str, ...] = (),
+        notes: Sequence[str] = (),
     ) -> None:
         fished = spawning_time if fished_before_spawning is None else fished_before_spawning
         try:
@@ -51,32 +52,26 @@ class Schedule:
                 raise DataError(f"equation is 'baranov' or 'pope', not {equation!r}.")
         except DataError as error:
             raise DataError(f"{name}: {error}") from None
-        self._plus_group, self._equation, self._name, self._notes = (
-            plus_group,
-            equation,
-            name,
-            tuple(notes),
-        )
+        self._plus_group = plus_group
+        self._equation = equation
+        self._name = name
+        self._notes = tuple(notes)
 
     @property
     def table(self) -> pd.DataFrame:
         return self._table.copy()
 
     @property
-    def name(self) -> str:
-        return self._name
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return self._notes
-
-    @property
     def spawning_time(self) -> float:
         return self._times[0]
 
+    @property
+    def fished_before_spawning(self) -> float:
+        return self._times[1]
+
     def changed(self, **columns: float | pd.Series) -> "Schedule":
         """The schedule with other values in some columns, as in ``changed(M=0.4)``."""
-        return Schedule(**self._arguments() | {"table": self._table.assign(**columns)})
+        return self._with(table=self._table.assign(**columns))
 
     def _arguments(self) -> dict[str, Any]:
         return {
@@ -88,17 +83,12 @@ class Schedule:
             "name": self._name,
         }
 
+    def _preview(self) -> pd.DataFrame:
+        return self._table
+
     def _heading(self) -> str:
         ages = f"{self._table.index[0]}–{self._table.index[-1]}{'+' * self._plus_group}"
         return f"{self._name}: ages {ages}, spawning at {self._times[0]:g} of the year"
-
-    def __repr__(self) -> str:
-        return "\n".join([self._heading(), self._table.to_string(), *self._notes])
-
-    def _repr_html_(self) -> str:
-        return "".join(map(_html.paragraph, [self._heading(), *self._notes])) + _html.table(
-            self._table
-        )
 
 
 def _checked(table: pd.DataFrame) -> pd.DataFrame:

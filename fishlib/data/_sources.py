@@ -102,9 +102,8 @@ def _unpacked(file: Source, outermost: bool) -> list[Source]:
             raise
         except Exception as error:  # each library has its own errors for a damaged file
             raise DataError(
-                f"This workbook or archive cannot be opened ({type(error).__name__}). It "
-                "may be damaged, or "
-                "have a password. Save the table as CSV, or as a plain .xlsx."
+                f"This workbook or archive cannot be opened ({type(error).__name__}). It may be "
+                "damaged, or have a password. Save the table as CSV, or as a plain .xlsx."
             ) from None
     return [
         Source(f"{file.name}, sheet {title!r}", title, grid=grid) for title, grid in found.items()

@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from fishlib import _html
 from fishlib._errors import DataError
 from fishlib._text import quoted, year_list
 from fishlib.data import _limits
+from fishlib.data._described import Described
 from fishlib.data._validate import by_year
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Stock:
+class Stock(Described):
     """Yearly catches and indices of abundance. It cannot be changed once made.
 
     Parameters
@@ -71,16 +71,8 @@ class Stock:
         return self._cv.copy()
 
     @property
-    def name(self) -> str:
-        return self._name
-
-    @property
     def unit(self) -> str:
         return self._unit
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return self._notes
 
     @property
     def period(self) -> str:
@@ -95,7 +87,9 @@ class Stock:
                 f"{self.name}: no years lie between {first} and {last}. "
                 f"The catches cover {self.period}."
             )
-        return self._with(catch, self._indices.loc[first:last], self._cv.loc[first:last])
+        return self._with(
+            catch=catch, indices=self._indices.loc[first:last], cv=self._cv.loc[first:last]
+        )
 
     def select(self, *names: str) -> "Stock":
         """The stock with only the named indices."""
@@ -104,7 +98,7 @@ class Stock:
             problem = f"there is no index {quoted(unknown)}" if unknown else "select needs a name"
             raise DataError(f"{self.name}: {problem}. Choose from {quoted(self._indices)}.")
         kept = list(dict.fromkeys(names))
-        return self._with(self._catch, self._indices[kept], self._cv[kept])
+        return self._with(indices=self._indices[kept], cv=self._cv[kept])
 
     def to_frame(self) -> pd.DataFrame:
         """One table by year, in the layout that `read_stock` reads."""
@@ -122,19 +116,12 @@ class Stock:
         cv = self._cv.dropna(axis=1, how="all")
         return tables | ({} if cv.empty else {"cv": cv}) | {"name": self.name, "unit": self.unit}
 
-    def _with(self, catch: pd.Series, indices: pd.DataFrame, cv: pd.DataFrame) -> "Stock":
-        return Stock(catch, indices, cv, name=self.name, unit=self.unit, notes=self.notes)
+    def _preview(self) -> pd.DataFrame:
+        return self.to_frame()
 
     def _heading(self) -> str:
         unit = f" in {self.unit}" if self.unit else ""
         return f"{self.name}, {self.period}: catch{unit}; indices {quoted(self._indices)}"
-
-    def __repr__(self) -> str:
-        return "\n".join([f"<{self._heading()}>", *self.notes])
-
-    def _repr_html_(self) -> str:
-        notes = "".join(map(_html.paragraph, [self._heading(), *self.notes]))
-        return notes + _html.scrolling(_html.table(self.to_frame()))
 
 
 def _catch(catch: pd.Series) -> pd.Series:

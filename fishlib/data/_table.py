@@ -68,9 +68,9 @@ class Table:
         for (label, cell), value in zip(column.items(), values, strict=True):
             if value is None:
                 raise DataError(
-                    f"{self.source.name}: Column {column.name!r} has {cell[:40]!r} in "
-                    f"{label}, which is not a "
-                    "number. Correct it, or leave it blank if the value is missing."
+                    f"{self.source.name}: Column {column.name!r} has {cell[:40]!r} in {label}, "
+                    "which is not a number. Correct it, or leave it blank if the value is "
+                    "missing."
                 )
         return pd.Series(values, index=column.index, name=column.name, dtype=float)
 
@@ -165,10 +165,8 @@ def _is_data(row: Row) -> bool:
 
 def _has_row_names(header: Row, rows: list[Row], key: Key, column: int) -> bool:
     """R writes a name before each row, and no heading for it."""
-    width, data = (
-        len(header.cells) - (not header.cells[-1]),
-        [row.cells for row in rows if _is_data(row)],
-    )
+    width = len(header.cells) - (not header.cells[-1])
+    data = [row.cells for row in rows if _is_data(row)]
     return bool(data) and all(
         len(cells) > width
         and cells[width]

@@ -24,10 +24,16 @@ def by_year(table: pd.DataFrame, what: str) -> pd.DataFrame:
             f"The {what} has more than one row for "
             f"{year_list(table.index[table.index.duplicated()])}. Keep one row a year."
         )
+    if all(kind == np.float64 for kind in table.dtypes):  # as most are, and far quicker
+        values = table.to_numpy(copy=True)
+        if not ((values < 0) | np.isinf(values)).any():
+            return pd.DataFrame(values, table.index, list(table))
     return pd.DataFrame({name: _amounts(table[name]) for name in table}, index=table.index)
 
 
 def _years(labels: pd.Index, what: str) -> pd.Index:
+    if labels.dtype == np.int64 and ((labels >= 1) & (labels <= LAST_YEAR)).all():
+        return pd.Index(labels.to_numpy(), name="year")
     if isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex):
         labels = labels.year
     years = pd.to_numeric(pd.Series(list(labels), dtype=object), errors="coerce").astype(float)

@@ -45,9 +45,8 @@ def _new_sheets(content: bytes) -> Iterator[tuple[str, Iterable[Any]]]:
             for cell, source in zip(cells, written, strict=True):
                 if source.data_type == "f" and cell.value is None and cell.data_type == "n":
                     raise DataError(
-                        f"Cell {source.coordinate} of sheet {title!r} holds a formula "
-                        "with no saved result. "
-                        "Open the workbook in a spreadsheet program, and save it."
+                        f"Cell {source.coordinate} of sheet {title!r} holds a formula with no "
+                        "saved result. Open the workbook in a spreadsheet program, and save it."
                     )
             yield [cell.value for cell in cells]
 

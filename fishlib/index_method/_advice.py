@@ -33,9 +33,9 @@ class Projection(Result):
         return self._series.copy()
 
     def plot(self) -> "Figure":
-        from fishlib.index_method.plots import _of_projection
+        from fishlib.index_method._pictures import of_projection
 
-        return _of_projection(self).figure()
+        return of_projection(self).figure()
 
 
 def identity(
@@ -101,7 +101,7 @@ def project(fit: "Fit", years: int, relF: float | str, recent: int, growth: str)
     return Projection(
         f"{fit.title}, projected",
         (note,),
-        pd.DataFrame({f"{name} in {future[-1]}": t.iloc[-1] for name, t in tables.items()}).T,
+        _intervals.last_rows(tables),
         checks_table([*checks_of(fit.checks), Check("within experience", bool(within), message)]),
         fit,
         _intervals.series_columns(tables),

@@ -8,13 +8,13 @@ import ipywidgets as widgets
 from fishlib import index_method
 from fishlib._text import number, probability
 from fishlib.data import Stock, load
-from fishlib.index_method import plots
+from fishlib.index_method import _pictures
 from fishlib.inference import Result
 from fishlib.ui import _code, _controls, _formats
 from fishlib.ui._app import App
 from fishlib.ui._view import Headline, View, headline
 
-__all__ = ["assessment"]
+__all__ = ["build"]
 
 _FEWEST_YEARS = 12
 _PICTURES = {
@@ -24,7 +24,7 @@ _PICTURES = {
 }
 
 
-def assessment(*stocks: Stock, heading: bool = True) -> App:
+def build(*stocks: Stock, heading: bool = True, **opening: Any) -> App:
     """An app that applies the index method to `stocks`; by default, to some bundled ones."""
     stocks = stocks or tuple(
         map(load, ["gulf_of_maine_haddock", "witch_flounder", "namibian_hake"])
@@ -58,10 +58,11 @@ def assessment(*stocks: Stock, heading: bool = True) -> App:
         title="Index method" if heading else "",
         sentence="Find the level of fishing at which a stock has replaced itself, from catches and "
         "one survey, and test whether the relation is more than chance.",
-        height=5.4,
+        height=5.05,
         adjust=adjust,
         upload=_formats.STOCK,
         on_stock=fit_to,
+        opening=opening,
     )
 
 
@@ -89,8 +90,10 @@ def _view(
         rate = float(f"{harvest / 100 * table.loc['relF_threshold', 'estimate']:.4g}")
         result = projection = fit.project(relF=rate, recent=recent)
         call += _code.call(".project", relF=rate, recent=recent)
-        drawn, plot, tables["projection"] = plots._of_projection(projection), "", projection.series
+        drawn = _pictures.of_projection(projection)
+        plot = ""
+        tables["projection"] = projection.series
     else:
-        drawn, plot = plots._of_fit(fit, picture), repr(picture)
+        drawn, plot = _pictures.of_fit(fit, picture), repr(picture)
     lines = [_code.source(stock), f"result = {call}", "print(result)", f"result.plot({plot})"]
     return View(result, cards, drawn, _code.script(*lines), lambda: tables, " ".join(result.notes))

@@ -12,15 +12,16 @@ from statsmodels.robust.robust_linear_model import RLM
 
 from fishlib._arguments import count, positive, seed_or_new
 from fishlib._errors import DataError
-from fishlib._text import number, probability, quoted, year_list
+from fishlib._text import quoted, year_list
 from fishlib._typing import Array
 from fishlib.data import Stock
 from fishlib.data._usable import require_stock
-from fishlib.index_method import _advice, model
+from fishlib.index_method import _advice, _checks, model
 from fishlib.inference import Result, _intervals
-from fishlib.inference._checks import SIGNIFICANCE, Check, checks_table, converged
+from fishlib.inference._checks import checks_table, converged
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 __all__ = ["Fit", "fit"]
@@ -101,11 +102,12 @@ class Fit(Result):
         kind: Literal["overview", "regression", "randomization"] = "overview",
         *,
         target_index: float | None = None,
+        ax: "Axes | None" = None,
     ) -> "Figure":
         """The overview is the six-panel plot, on which `target_index` marks the index at Bmsy."""
-        from fishlib.index_method.plots import _of_fit
+        from fishlib.index_method._pictures import of_fit
 
-        return _of_fit(self, kind, target_index).figure()
+        return of_fit(self, kind, target_index).figure(ax)
 
 
 def fit(
@@ -169,9 +171,12 @@ def fit(
         )
     estimates = table.drop(columns="cv")
     correlation = estimates.loc["correlation", "estimate"] = np.corrcoef(x, y)[0, 1]
-    null = _null_correlations(series, window, count(n_sims, "n_sims", 100), seed)
+    null = _checks.null_correlations(series, window, count(n_sims, "n_sims", 100), seed)
     p_value = float((null < correlation).mean())
-    tests = [_negative_slope(estimates.loc["b"], df), _randomization(correlation, null, p_value)]
+    tests = [
+        _checks.negative_slope(estimates.loc["b"], df),
+        _checks.randomization(correlation, null, p_value),
+    ]
     notes = [
         f"Relative F is in {stock.unit or 'catch units'} per unit of index. {len(x)} years are "
         f"in the regression. Intervals: {100 * level:g}%. Seed {seed}."
@@ -220,44 +225,3 @@ def _series(stock: Stock, name: str, window: int) -> pd.DataFrame:
         "weight": np.nan,
     }
     return pd.DataFrame(columns, values.index)
-
-
-def _null_correlations(series: pd.DataFrame, window: int, n_sims: int, seed: int) -> Array:
-    """Catches and indices are each drawn with replacement. Gaps stay where they are."""
-    rng, shape = np.random.default_rng(seed), (n_sims, len(series))
-    catch = rng.choice(series["catch"].to_numpy(), shape)
-    index = rng.choice(series["index"].dropna().to_numpy(), shape)
-    index[:, series["index"].isna()] = np.nan
-    null = model.log_correlation(
-        model.relative_F(catch, index), model.replacement_ratio(index, window)
-    )
-    return null[np.isfinite(null)]
-
-
-def _negative_slope(b: pd.Series, df: int) -> Check:
-    finding = (
-        f"The slope is {number(b['estimate'], 2)}, with a standard error of {number(b['se'], 2)}."
-    )
-    if b["estimate"] + stats.t.isf(SIGNIFICANCE / 2, df) * b["se"] < 0:
-        return Check("negative slope", True, finding)
-    return Check(
-        "negative slope",
-        False,
-        f"{finding} The index does not clearly fall when fishing is heavier, so a threshold would "
-        "mean nothing. The survey may be too noisy, or the catch too small or too poorly known.",
-    )
-
-
-def _randomization(correlation: float, null: Array, p_value: float) -> Check:
-    finding = (
-        f"The correlation is {correlation:.2f}. Random series give {np.median(null):.2f} on the "
-        f"median, and {probability(p_value, len(null))} of them give less."
-    )
-    if p_value < SIGNIFICANCE:
-        return Check("randomization", True, finding)
-    return Check(
-        "randomization",
-        False,
-        f"{finding} It could arise only because the index is in both ratios. Try a longer series, "
-        "another index or another method.",
-    )

@@ -1,19 +1,12 @@
 """Panels for the index method."""
 
-from collections.abc import Sequence
-from functools import partial
-
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from fishlib._typing import Array
-from fishlib.data._plots import catches
-from fishlib.index_method import Fit, Projection
 from fishlib.inference import _plots as common
-from fishlib.inference._pictures import heading
 from fishlib.ui import _style as style
-from fishlib.ui._picture import Picture, choose
 from fishlib.ui._style import Axes
 
 __all__ = ["ellipse", "phase_plane", "randomization", "regression", "through_time"]
@@ -79,50 +72,9 @@ def through_time(ax: Axes, values: pd.Series, level: float, title: str, y_label:
 
 
 def randomization(ax: Axes, null: pd.Series, observed: float) -> None:
+    """The correlations of random series, and the `observed` one."""
     counts, edges = np.histogram(null, np.linspace(-1, 1, 51))
     ax.stairs(counts, edges, fill=True, color=style.GREY, label="Random series")
     ax.axvline(observed, color=style.BLUE, linewidth=2, label="Observed")
     style.label(ax, "Randomization test", "Correlation of the log ratios", "Number of series")
     style.legend(ax, "upper right")
-
-
-def _six_panels(axes: Sequence[Axes], fit: Fit, target: float) -> None:
-    series, best = fit.series, fit.estimates["estimate"]
-    a, b, c, d, e, f = axes
-    regression(a, series, best, "A. Regression")
-    through_time(b, series["replacement_ratio"], 1, f"B. {_RATIO}", _RATIO)
-    phase_plane(c, series, best["relF_threshold"], "C. Phase plane")
-    style.reference(c, target)
-    through_time(d, series["index"], target, "D. Index", "Index")
-    catches(e, series["catch"], fit.stock.unit, "E. Catch")
-    through_time(f, series["relF"], best["relF_threshold"], f"F. {_RELF}", _RELF)
-    style.share((a, "y"), (b, "y"))
-    style.share((c, "y"), (d, "y"))
-    style.share((a, "x"), (c, "x"), (f, "y"))
-    style.share((b, "x"), (d, "x"), (e, "x"), (f, "x"))
-
-
-def _of_fit(fit: Fit, kind: str, target: float | None = None) -> Picture:
-    best, title = fit.estimates["estimate"], heading(fit)
-    line = partial(regression, series=fit.series, estimates=best, title="Regression")
-    test = partial(randomization, null=fit.null_correlations, observed=best["correlation"])
-    six = partial(_six_panels, fit=fit, target=np.nan if target is None else target)
-    kinds = {
-        "overview": lambda: Picture(3, 2, six, title),
-        "regression": lambda: Picture.of([line], title),
-        "randomization": lambda: Picture.of([line, test], title),
-    }
-    return choose(kinds, kind)
-
-
-def _of_projection(projection: Projection) -> Picture:
-    def panel(ax: Axes, name: str, y_label: str) -> None:
-        ax.plot(projection.fit.series[name], linewidth=0.8, label="Past", **style.series(0))
-        style.band(ax, projection.series, name, "Projected")
-        ax.autoscale()
-        style.label(ax, name.capitalize(), "Year", y_label, from_zero=True)
-        style.legend(ax)
-
-    labels = {"index": "Index", "catch": style.with_unit("Catch", projection.fit.stock.unit)}
-    panels = [partial(panel, name=name, y_label=label) for name, label in labels.items()]
-    return Picture.of(panels, heading(projection))

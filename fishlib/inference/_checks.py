@@ -11,6 +11,7 @@ from statsmodels.sandbox.stats.runs import runstest_1samp
 from fishlib._text import number, quoted
 from fishlib._typing import Mask
 from fishlib.inference._priors import LogNormal, Normal
+from fishlib.inference._result import Result
 
 SIGNIFICANCE = 0.05
 _FEWEST_FOR_RUNS = 8  # below this the normal approximation to the number of runs is poor
@@ -37,6 +38,15 @@ def checks_table(checks: Iterable[Check]) -> pd.DataFrame:
 def checks_of(table: pd.DataFrame) -> list[Check]:
     """The rows of a checks table, for a result that builds on another."""
     return [Check(*row) for row in table.itertuples()]
+
+
+def inherited(source: object) -> list[Check]:
+    """One check that carries the verdict on a result that this one builds on, if that failed."""
+    if not isinstance(source, Result) or source.passed:
+        return []
+    first = source._checks.query("not passed")["message"].iloc[0]
+    message = f"This builds on a result that failed these checks: {source._failed}. {first}"
+    return [Check("its input", False, message)]
 
 
 def of_many(tables: Mapping[str, pd.DataFrame]) -> list[Check]:

@@ -130,3 +130,8 @@ def series_columns(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
             if key in table
         }
     ).rename_axis("year")
+
+
+def last_rows(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """From estimates tables by year, one with a row for the last year of each."""
+    return pd.DataFrame({f"{name} in {t.index[-1]}": t.iloc[-1] for name, t in tables.items()}).T

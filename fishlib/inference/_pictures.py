@@ -14,8 +14,7 @@ _YEARS_SHOWN = 25
 
 def heading(result: Result) -> str:
     """A title that carries any failed check into the picture, wherever that is pasted."""
-    failed = result.checks.index[~result.checks["passed"]]
-    return result.title + (f"\nFailed checks: {', '.join(failed)}" if len(failed) else "")
+    return result.title if result.passed else f"{result.title}\nFailed checks: {result._failed}"
 
 
 def retrospective_panels(result: Retrospective) -> list[Panel]:

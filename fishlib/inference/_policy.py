@@ -1,6 +1,6 @@
-"""Reading a harvest policy: one number, a list from the first year, or a dict by year."""
+"""Harvest policies: reading one as a user gives it, and finding the boldest that will do."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,7 +15,7 @@ Policy: TypeAlias = float | Sequence[float] | Mapping[int, float] | pd.Series | 
 def yearly_rules(
     policies: Mapping[str, Any], first: int, years: int | None
 ) -> list[tuple[str, float]]:
-    """The kind of policy and its value, for each year."""
+    """Each year's kind of policy and its value, from numbers, lists or dicts by year."""
     dated: dict[int, tuple[str, float]] = {}
     standing: list[tuple[str, float]] = []
     schedule: dict[int, float]
@@ -40,3 +40,11 @@ def yearly_rules(
     if not standing and (missing := set(period) - dated.keys()):
         raise ValueError(f"There is no catch or F for {year_list(missing)}.")
     return [dated[year] if year in dated else standing[0] for year in period]
+
+
+def boldest(will_do: Callable[[float], bool], safe: float, bold: float, halvings: int) -> float:
+    """The value nearest `bold` that `will_do`, by bisection. It is `safe` if no other does."""
+    for _ in range(halvings):
+        middle = (safe + bold) / 2
+        safe, bold = (middle, bold) if will_do(middle) else (safe, middle)
+    return safe

@@ -44,7 +44,7 @@ def refuse_other_file(path: Path) -> None:
 
 
 def _data_of(result: Any) -> Any:
-    found = (getattr(result, name, None) for name in ("stock", "data", "schedule"))
+    found = (getattr(result, name, None) for name in ("stock", "schedule"))
     parent = (
         getattr(result, "fit", None)
         or getattr(result, "future", None)
@@ -82,7 +82,7 @@ def _section(result: Any) -> str:
         pyplot.close(figure)
     settings = {
         **getattr(getattr(result, "fit", result), "settings", {}),
-        "seed": getattr(result, "seed", "none needed"),
+        "seed": getattr(result, "seed", None),
     }
     listed = pd.DataFrame(
         {"value": {name: repr(value) for name, value in settings.items()}}

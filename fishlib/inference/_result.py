@@ -47,6 +47,11 @@ class Result:
 
         return write(path, self.title, [self])
 
+    @property
+    def _failed(self) -> str:
+        """The names of the checks that failed, for a sentence."""
+        return ", ".join(self._checks.index[~self._checks["passed"]])
+
     def _shown(self) -> pd.DataFrame:
         """The table that stands for this result."""
         return self._estimates

@@ -1,6 +1,8 @@
 """Testing management procedures in a closed loop (Rademeyer & Butterworth 2017)."""
 
 from fishlib.mse._evaluation import Evaluation
+from fishlib.mse._flounder import flounder_models
+from fishlib.mse._halibut import halibut_illustration
 from fishlib.mse._hockey_stick import HockeyStick
 from fishlib.mse._operating_model import OperatingModel
 from fishlib.mse._procedures import (
@@ -13,7 +15,6 @@ from fishlib.mse._procedures import (
 )
 from fishlib.mse._run import run
 from fishlib.mse._seen import Seen, SeenBatch
-from fishlib.mse._sets import flounder_models, halibut_illustration
 from fishlib.mse._tuning import Tuning, tune, tunings
 
 __all__ = [

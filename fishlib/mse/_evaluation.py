@@ -15,6 +15,7 @@ from fishlib.mse._operating_model import OperatingModel
 from fishlib.mse._statistics import HEADLINES, RISKS
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 SERIES = ["SSB", "exploitable biomass", "catch", "TAC", "F"]
@@ -98,7 +99,9 @@ class Evaluation(Result):
         beaten = ((gaps >= 0).all(-1) & (gaps > 0).any(-1)).any(-1)
         return (goods * signs).rename_axis(columns=None).assign(efficient=~beaten)
 
-    def plot(self, kind: str = "statistics", **options: Any) -> "Figure":
+    def plot(
+        self, kind: str = "statistics", *, ax: "Axes | None" = None, **options: Any
+    ) -> "Figure":
         """One of these pictures. Where `model` or `procedure` is needed, the default is the first.
 
         - "statistics", by procedure and model; `names` chooses which.
@@ -107,9 +110,9 @@ class Evaluation(Result):
         - "trade-off" between two `objectives`, with the frontier, for a `model` or the worst.
         - "kobe", status through time, for a `model`.
         """
-        from fishlib.mse.plots import _of_evaluation
+        from fishlib.mse._pictures import of_evaluation
 
-        return _of_evaluation(self, kind, **options).figure()
+        return of_evaluation(self, kind, **options).figure(ax)
 
     def _pair(self, model: str | None, procedure: str | None) -> tuple[str, str]:
         models, procedures = (

@@ -12,10 +12,10 @@ from fishlib._arguments import not_negative, one_of
 from fishlib._errors import FitError
 from fishlib._typing import Array, Mask
 from fishlib.data._usable import require
-from fishlib.per_recruit._inputs import inherited
+from fishlib.inference._checks import inherited
 from fishlib.scaa import Fit, _msy, model
+from fishlib.scaa._tables import RECENT
 
-RECENT = 5
 _TARGET_YEARS = 25
 
 
@@ -83,10 +83,8 @@ class OperatingModel:
             )
         gears = {}
         for name in current:
-            survey, seen = (
-                stock._surveys[name],
-                best[f"q[{name}]"] * fit.selectivity[name].to_numpy(),
-            )
+            survey = stock._surveys[name]
+            seen = best[f"q[{name}]"] * fit.selectivity[name].to_numpy()
             seen = seen * (recent["biomass"] if survey.unit == "biomass" else 1)
             gears[name] = Gear(seen[:, None], survey.time, float(best[f"sigma[{name}]"]))
         series = fit.series
@@ -97,7 +95,7 @@ class OperatingModel:
         alpha, beta = (float(value[0]) for value in tables.curve)
         parents = series["SSB"].iloc[-max(ages[0], 1)]
         numbers = model.advance(
-            tables.survivors[:, 0], np.array([alpha * parents / (beta + parents)])
+            tables.survivors[:, 0], np.array([model.recruits(parents, alpha, beta)])
         )
         notes = [check.message for check in inherited(fit)]
         notes += [
@@ -167,7 +165,7 @@ class OperatingModel:
             for name, value in _msy.reference_points(self._life, *self._curve).items()
         }
         return points | {
-            "K": float(self._curve[0] * self._life.per_recruit(0.0)[0][0] - self._curve[1])
+            "K": float(model.sustained_SSB(self._life.per_recruit(0.0)[0][0], *self._curve))
         }
 
     @cached_property

@@ -32,6 +32,8 @@ Procedure = Rule | Callable[[Seen], float]
 
 @dataclass(frozen=True)
 class ConstantCatch(Rule):
+    """The same TAC every year, whatever the surveys say."""
+
     catch: float
 
     def __call__(self, seen: SeenBatch) -> Values:

@@ -34,13 +34,16 @@ class Seen:
     dict that is kept from one year to the next.
     """
 
+    year: int
+    first_year: int
+    tac: float
+    memory: dict[str, Any]
+
     def __init__(self, batch: SeenBatch, simulation: int) -> None:
-        self.year, self.first_year, self.tac = (
-            batch.year,
-            batch.first_year,
-            float(batch.tac[simulation]),
-        )
-        self.memory: dict[str, Any] = batch.memory.setdefault(str(simulation), {})
+        self.year = batch.year
+        self.first_year = batch.first_year
+        self.tac = float(batch.tac[simulation])
+        self.memory = batch.memory.setdefault(str(simulation), {})
         self._catch, self._indices = batch.catch[simulation], batch.indices[simulation]
         self._years, self._surveys = batch.years, batch.surveys
 

@@ -11,6 +11,7 @@ import pandas as pd
 from fishlib._arguments import one_of, seed_or_new
 from fishlib._errors import FitError
 from fishlib.inference import Result
+from fishlib.inference._policy import boldest
 from fishlib.mse._operating_model import OperatingModel
 from fishlib.mse._procedures import Rule
 from fishlib.mse._run import run
@@ -76,12 +77,11 @@ def tune(
     if not ends.min() <= at_most < ends.max():
         found = " and ".join(f"{value:.0%} at {end:g}" for end, value in ends.items())
         raise FitError(f"{risk} is {found}, so it does not cross {at_most:.0%}. Widen `between`.")
-    safe, bold = ends.idxmin(), ends.idxmax()
-    for _ in range(12):
-        middle = (safe + bold) / 2
-        safe, bold = (
-            (middle, bold) if tried(middle).estimates[risk].max() <= at_most else (safe, middle)
-        )
+
+    def will_do(value: float) -> bool:
+        return tried(value).estimates[risk].max() <= at_most
+
+    safe = boldest(will_do, ends.idxmin(), ends.idxmax(), 12)
     result = tried(safe)
     note = f"With {parameter} = {safe:.4g}, {risk} is at most {result.estimates[risk].max():.1%}."
     return Tuning(

@@ -6,15 +6,16 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from fishlib import mse
+from fishlib import mse, scaa
 from fishlib._text import number
-from fishlib.mse import plots
+from fishlib.data import AgeStock
+from fishlib.mse import _pictures
 from fishlib.mse._evaluation import Outcome, evaluation_of
 from fishlib.ui import _code, _controls, _formats
 from fishlib.ui._app import App
 from fishlib.ui._view import Headline, View
 
-__all__ = ["testing"]
+__all__ = ["build"]
 
 _HALIBUT = ("baseline, A", "baseline, B", "steepness 0.5, A", "M rising, A")
 _SETS = {"Halibut-like illustration": "halibut", "Winter flounder assessment": "flounder"}
@@ -27,10 +28,12 @@ _PICTURES = {
 _MOST_PINNED, _TERMS = 4, (100, 30, 0.3, 1)
 
 
-def testing(*, heading: bool = True, **opening: Any) -> App:
-    """An app that reruns the closed loop as the target-based rule is tuned."""
+def build(*stocks: AgeStock, heading: bool = True, **opening: Any) -> App:
+    """An app that tunes a rule on models fitted to `stocks`; by default, on the ready-made sets."""
     controls = {
-        "stock": _controls.choice("Operating models", _SETS),
+        "stock": _controls.data_menu(stocks)
+        if stocks
+        else _controls.choice("Operating models", _SETS),
         "model": _controls.choice("The one shown", {"": 0}),
         "picture": _controls.choice("Picture", _PICTURES),
         "omega": _controls.slider("Yearly factor ω on the TAC", 1.0, 0.9, 1.15, 0.01),
@@ -73,8 +76,6 @@ def _models(stock: Any) -> tuple[dict[str, mse.OperatingModel], list[str]]:
         ]
     if stock == "flounder":
         return mse.flounder_models(1, 4, 7, 8), ["models = fl.mse.flounder_models(1, 4, 7, 8)"]
-    from fishlib import scaa
-
     options = _code.zeros_option(stock.to_stock())
     fitted = _code.call("fl.scaa.fit", "stock", **options)
     code = [
@@ -104,19 +105,15 @@ def _view(
     if picture != "envelopes":
         rules |= {f"Pin {i}": rule for i, rule in enumerate(pinned, 1)}
     if picture in ("envelopes", "kobe"):
-        models, lines = (
-            {shown: models[shown]},
-            [*lines, f"models = {{{shown!r}: models[{shown!r}]}}"],
-        )
+        models = {shown: models[shown]}
+        lines = [*lines, f"models = {{{shown!r}: models[{shown!r}]}}"]
     result = evaluation_of(
         models,
         {(m, p): _outcome(w, r) for m, w in models.items() for p, r in rules.items()},
         *_TERMS,
     )
-    row, listed = (
-        result.estimates.loc[shown, "Sliders"],
-        ", ".join(f"{k!r}: fl.mse.{v!r}" for k, v in rules.items()),
-    )
+    row = result.estimates.loc[shown, "Sliders"]
+    listed = ", ".join(f"{k!r}: fl.mse.{v!r}" for k, v in rules.items())
     unit = models[shown].unit
     cards = [
         Headline(
@@ -147,7 +144,7 @@ def _view(
     return View(
         result,
         cards,
-        plots._of_evaluation(result, picture),
+        _pictures.of_evaluation(result, picture),
         _code.script(*lines),
         lambda: {"statistics": result.statistics},
         " ".join([label, f"The numbers above are for {shown}.", *pins]),

@@ -17,7 +17,7 @@ from fishlib.scaa import model
 
 __all__ = ["Luck", "luck", "simulate"]
 
-BLOCK = 100  # simulations that share a random stream
+_BLOCK = 100  # simulations that share a random stream
 
 
 class Luck(NamedTuple):
@@ -30,12 +30,12 @@ class Luck(NamedTuple):
 
 def luck(seed: int, simulations: range, ages: int, years: int, surveys: int) -> Luck:
     """A simulation's luck depends on the seed and its own number, and on nothing else."""
-    blocks = range(simulations.start // BLOCK, (simulations.stop - 1) // BLOCK + 1)
-    first = simulations.start % BLOCK
+    blocks = range(simulations.start // _BLOCK, (simulations.stop - 1) // _BLOCK + 1)
+    first = simulations.start % _BLOCK
 
     def stream(number: int, rows: int) -> Array:
         draws = [
-            np.random.default_rng([seed, block, number]).standard_normal((rows, BLOCK))
+            np.random.default_rng([seed, block, number]).standard_normal((rows, _BLOCK))
             for block in blocks
         ]
         return np.hstack(draws)[:, first : first + len(simulations)]
@@ -67,10 +67,8 @@ def simulate(
         np.array([gear.sigma for gear in world._gears.values()])[:, None] * draws.surveys
     )
     known, past = len(world._past), world._past
-    catches, indices = (
-        np.empty((size, known + years)),
-        np.empty((size, known + years, len(world._gears))),
-    )
+    catches = np.empty((size, known + years))
+    indices = np.empty((size, known + years, len(world._gears)))
     catches[:, :known], indices[:, :known] = past["catch"].to_numpy(), world._indices.to_numpy()
     spawners: list[Any] = past["SSB"].tolist()
     tacs = [np.full(size, value) for value in world.interim]
@@ -102,7 +100,7 @@ def simulate(
                 if world._first_age
                 else world._measure(numbers, 0.0)["SSB"]
             )
-            numbers[0] = alpha * parents / (beta + parents) * factors[y]
+            numbers[0] = model.recruits(parents, alpha, beta) * factors[y]
         F = np.minimum(
             model.solve_F(
                 numbers * life.weight_catch, life.selectivity, life.M, tacs[y], life.equation
@@ -140,8 +138,7 @@ def _asked(procedure: Procedure, seen: SeenBatch, who: str) -> Array:
         answer = answer[0]
     shown = f"a {type(answer).__name__}" if np.ndim(answer) else repr(answer)[:60]
     raise ValueError(
-        f"{who} gave no valid TAC for {seen.year + 1}: it returned {shown}. "
-        "It must return one "
+        f"{who} gave no valid TAC for {seen.year + 1}: it returned {shown}. It must return one "
         f"number, zero or more; .mean() makes one of several. {data}"
     )
 

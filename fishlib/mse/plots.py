@@ -1,17 +1,11 @@
 """Panels for closed-loop tests."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from fishlib._arguments import one_of
-from fishlib.inference._pictures import heading
-from fishlib.mse import Evaluation
-from fishlib.mse._statistics import HEADLINES
 from fishlib.ui import _style as style
-from fishlib.ui._picture import Panel, Picture, choose
 from fishlib.ui._style import Axes
 
 __all__ = ["envelope", "intervals", "kobe", "medians", "trade_off"]
@@ -34,9 +28,7 @@ def envelope(
 
 
 def intervals(ax: Axes, table: pd.DataFrame, title: str, with_legend: bool = True) -> None:
-    """One statistic, indexed by model and procedure. Each procedure has a group, with a bar per
-    model.
-    """
+    """One statistic, indexed by model and procedure: a group per procedure, a bar per model."""
     models, procedures = table.index.unique("model"), table.index.unique("procedure")
     for position, name in enumerate(models):
         rows = table.xs(name, level="model").loc[procedures]
@@ -58,6 +50,7 @@ def intervals(ax: Axes, table: pd.DataFrame, title: str, with_legend: bool = Tru
 
 
 def medians(ax: Axes, lines: Mapping[str, pd.Series], title: str, y_label: str, top: float) -> None:
+    """A line for each operating model, on an axis up to `top`."""
     for position, (name, line) in enumerate(lines.items()):
         ax.plot(line, linewidth=1.1, markevery=6, label=name, **style.series(position))
     style.label(ax, title, "Year", y_label)
@@ -99,80 +92,3 @@ def kobe(ax: Axes, status: pd.Series, fishing: pd.Series, title: str) -> None:
         )
     style.label(ax, title, "SSB/Bmsy", "F/Fmsy")
     ax.set(xlim=(0, 1.2 * max(status.max(), 1.2)), ylim=(0, 1.2 * max(fishing.max(), 1.2)))
-
-
-def _envelopes(result: Evaluation, model: str | None, procedure: str | None) -> list[Panel]:
-    pair = result._pair(model, procedure)
-    world = result._models[pair[0]]
-    return [
-        partial(
-            envelope,
-            past=world._past[name],
-            table=result.envelope(name, *pair),
-            worms=result.trajectories(name, *pair).head(5),
-            title=name[0].upper() + name[1:] + f", {pair[1]}" * (name == "catch"),
-            y_label="F" if name == "F" else style.with_unit("Weight", world.unit),
-        )
-        for name in ("catch", "SSB", "exploitable biomass", "F")
-    ]
-
-
-def _statistics(result: Evaluation, names: Sequence[str]) -> list[Panel]:
-    table = result.statistics
-    for name in names:
-        one_of(name, "A statistic", table.index.unique("statistic"))
-    return [
-        partial(
-            intervals,
-            table=table.xs(name, level="statistic").loc[result._estimates.index],
-            title=name,
-            with_legend=not i,
-        )
-        for i, name in enumerate(names)
-    ]
-
-
-def _of_evaluation(
-    result: Evaluation,
-    kind: str,
-    *,
-    model: str | None = None,
-    procedure: str | None = None,
-    names: Sequence[str] = tuple(HEADLINES),
-    objectives: Sequence[str] = ("mean catch", "final SSB/Bmsy"),
-) -> Picture:
-    procedures = list(
-        result._estimates.index.unique("procedure") if procedure is None else [procedure]
-    )[:9]
-    chosen = result._pair(model, procedure)[0]
-    world = result._models[chosen]
-
-    def across_models() -> list[Panel]:
-        lines = {
-            p: {m: result.envelope("SSB", m, p)["median"] for m in result._models}
-            for p in procedures
-        }
-        top = 1.05 * max(line.max() for each in lines.values() for line in each.values())
-        y_label = style.with_unit("Median SSB", world.unit)
-        return [
-            partial(medians, lines=each, title=p, y_label=y_label, top=top)
-            for p, each in lines.items()
-        ]
-
-    def through_time(name: str) -> Panel:
-        SSB, F = (result.envelope(key, chosen, name)["median"] for key in ("SSB", "F"))
-        return partial(
-            kobe, status=SSB / world._points["Bmsy"], fishing=F / world._points["Fmsy"], title=name
-        )
-
-    title = model or ("Worst case over the models" if len(result._models) > 1 else chosen)
-    kinds: dict[str, Callable[[], list[Panel]]] = {
-        "statistics": lambda: _statistics(result, names),
-        "envelopes": lambda: _envelopes(result, model, procedure),
-        "medians": across_models,
-        "trade-off": lambda: [
-            partial(trade_off, table=result.frontier(objectives, model), title=title)
-        ],
-        "kobe": lambda: [through_time(name) for name in procedures],
-    }
-    return Picture.of(choose(kinds, kind), heading(result))

@@ -6,8 +6,6 @@ import numpy as np
 
 from fishlib.data import Schedule, StockRecruits
 from fishlib.data._usable import require
-from fishlib.inference import Result
-from fishlib.inference._checks import Check
 from fishlib.scaa.model import Life
 
 
@@ -23,16 +21,6 @@ def schedule_of(source: Any) -> Schedule:
             raise ValueError(f"{source.name} has no schedule. Pass schedule=fl.read_schedule(...).")
         return source.schedule
     return require(source, Schedule, "fl.read_schedule, fl.Schedule or a catch-at-age fit")
-
-
-def inherited(source: Any) -> list[Check]:
-    """One check that carries the verdict on a result that this one builds on."""
-    if not isinstance(source, Result) or source.passed:
-        return []
-    failed = ", ".join(source.checks.index[~source.checks["passed"]])
-    return [
-        Check("its input", False, f"This builds on a result that failed these checks: {failed}.")
-    ]
 
 
 def life_of(schedule: Schedule) -> Life:

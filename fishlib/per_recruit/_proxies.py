@@ -12,8 +12,8 @@ from fishlib._errors import DataError, FitError
 from fishlib._text import number
 from fishlib.data import Schedule, StockRecruits
 from fishlib.inference import Result, _intervals
-from fishlib.inference._checks import SIGNIFICANCE, Check, checks_table
-from fishlib.per_recruit._inputs import inherited, schedule_of, series_of
+from fishlib.inference._checks import SIGNIFICANCE, Check, checks_table, inherited
+from fishlib.per_recruit._inputs import schedule_of, series_of
 from fishlib.per_recruit._reference import ReferencePoints, reference_points
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ _FEWEST = 3
 class Proxies(Result):
     """Stand-ins for MSY, Bmsy and Fmsy. The intervals allow only for sampling of the recruitments."""
 
-    data: StockRecruits
+    stock: StockRecruits
     per_recruit: ReferencePoints
     _used: pd.Series
     _rate: str
@@ -38,9 +38,9 @@ class Proxies(Result):
 
     def plot(self) -> "Figure":
         """The four-panel plot: SSB, recruits, one against the other, and the SSB that they imply."""
-        from fishlib.per_recruit.plots import _of_proxies
+        from fishlib.per_recruit._pictures import of_proxies
 
-        return _of_proxies(self).figure()
+        return of_proxies(self).figure()
 
 
 def rises_with_stock(pairs: pd.DataFrame) -> bool:
@@ -54,7 +54,7 @@ def rises_with_stock(pairs: pd.DataFrame) -> bool:
 
 
 def proxies(
-    data: Any,
+    stock: Any,
     schedule: Schedule | None = None,
     *,
     average: Literal["mean", "median"] = "mean",
@@ -64,11 +64,11 @@ def proxies(
 ) -> Proxies:
     """Take F at `spr` percent as Fmsy, and multiply its SSB and yield per recruit by recruitment.
 
-    `data` is a `StockRecruits` or a catch-at-age fit. `above` uses only the recruits that came from a
+    `stock` is a `StockRecruits` or a catch-at-age fit. `above` uses only the recruits that came from a
     greater SSB, for a stock whose recruitment suffers when it is small.
     """
     one_of(average, "average", ["mean", "median"])
-    series = series_of(data)
+    series = series_of(stock)
     points, rate = reference_points(schedule_of(schedule or series), spr), f"F{spr:g}%"
     F, spawners, caught, _ = points.estimates.loc[rate]
     if np.isnan(F):
@@ -103,7 +103,7 @@ def proxies(
         table,
         checks_table(
             [
-                *inherited(data),
+                *inherited(stock),
                 Check("recruitment level", not rising, message),
                 units(series, points),
             ]

@@ -12,8 +12,8 @@ from fishlib._arguments import positive
 from fishlib._typing import Array
 from fishlib.data import Schedule
 from fishlib.inference import Result
-from fishlib.inference._checks import Check, checks_table
-from fishlib.per_recruit._inputs import inherited, life_of, schedule_of
+from fishlib.inference._checks import Check, checks_table, inherited
+from fishlib.per_recruit._inputs import life_of, schedule_of
 from fishlib.scaa import model
 
 if TYPE_CHECKING:
@@ -42,9 +42,9 @@ class ReferencePoints(Result):
         return _at(life, rates).set_axis(pd.Index(rates, name="F"))
 
     def plot(self) -> "Figure":
-        from fishlib.per_recruit.plots import _of_points
+        from fishlib.per_recruit._pictures import of_points
 
-        return _of_points(self).figure()
+        return of_points(self).figure()
 
 
 def reference_points(schedule: Any, spr: float | Sequence[float] = 40) -> ReferencePoints:

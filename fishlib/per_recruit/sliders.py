@@ -5,7 +5,7 @@ from typing import Any
 from fishlib import per_recruit
 from fishlib._text import number
 from fishlib.data import StockRecruits
-from fishlib.per_recruit import plots
+from fishlib.per_recruit import _pictures
 from fishlib.per_recruit._inputs import schedule_of
 from fishlib.ui import _code, _controls
 from fishlib.ui._app import App
@@ -43,7 +43,7 @@ def mesh_and_mortality(stock: StockRecruits) -> App:
                 ["F0.1", "F40%", "Fmax"]
             ].itertuples()
         ]
-        picture, tables = plots._of_points(result), lambda: {"curves": result.curves()}
+        picture, tables = _pictures.of_points(result), lambda: {"curves": result.curves()}
         return View(result, cards, picture, _code.script(*lines), tables, " ".join(result.notes))
 
     controls = {

@@ -1,6 +1,7 @@
 """Age-based stochastic projections, and the rebuilding of a stock (NEFSC 2002)."""
 
-from fishlib.projection._future import Future, Projection, Rebuilding
+from fishlib.projection._future import Future
+from fishlib.projection._results import Projection, Rebuilding
 from fishlib.projection._setup import future
 from fishlib.projection._start import reconstruct
 

@@ -13,9 +13,9 @@ from fishlib._arguments import count, not_negative, one_of, seed_or_new
 from fishlib._errors import DataError, FitError
 from fishlib._text import number, year_list
 from fishlib.data import Schedule, StockRecruits
-from fishlib.inference._checks import Check
+from fishlib.inference._checks import Check, inherited
 from fishlib.per_recruit import Proxies, proxies
-from fishlib.per_recruit._inputs import inherited, schedule_of, series_of
+from fishlib.per_recruit._inputs import schedule_of, series_of
 from fishlib.projection import _start
 from fishlib.projection._future import Future
 from fishlib.projection._recruits import FromCurve, Recruits, Resampled
@@ -29,7 +29,7 @@ def future(
     source: StockRecruits | Basis,
     *,
     recruitment: curves.Fit | Literal["R", "R/SSB"] | None = None,
-    years: Sequence[int] | None = None,
+    recruit_years: Sequence[int] | None = None,
     reference: Basis | None = None,
     numbers: pd.Series | None = None,
     cv: float | None = None,
@@ -46,8 +46,8 @@ def future(
     source
         A catch-at-age fit, a stock–recruit fit, proxies, or a `StockRecruits`. It supplies whatever is
         not given below, so that recruitment and reference points agree.
-    recruitment, years
-        A fitted curve, with its autocorrelation; or "R" or "R/SSB" to resample those of `years`.
+    recruitment, recruit_years
+        A fitted curve, with its autocorrelation; or "R" or "R/SSB" to resample those of these years.
     reference
         The result whose Bmsy is the target. A check fails if its recruitment is not that projected.
     numbers, cv
@@ -58,7 +58,7 @@ def future(
         the projection free of noise.
     """
     seed, n_sims = seed_or_new(seed), count(n_sims, "n_sims", 2)
-    series = source.data if isinstance(source, curves.Fit | Proxies) else series_of(source)
+    series = source.stock if isinstance(source, curves.Fit | Proxies) else series_of(source)
     schedule = schedule_of(schedule or _schedule(source) or series)
     if schedule.table.index[0] != series.recruit_age:
         raise DataError(
@@ -73,7 +73,7 @@ def future(
     behind = _behind(reference, series)
     recruits = _chosen(
         recruitment,
-        years,
+        recruit_years,
         series,
         behind if isinstance(source, StockRecruits) else _behind(source, series),
     )
@@ -92,10 +92,8 @@ def future(
             numbers = pd.Series(_start.from_fit(source, rng, 1, 0).numbers[:, 0], source.stock.ages)
             origin = "the fit's"
         elif numbers is None:
-            numbers, origin = (
-                _start.reconstruct(series, schedule),
-                "reconstructed from recruits, SSB and catch",
-            )
+            numbers = _start.reconstruct(series, schedule)
+            origin = "reconstructed from recruits, SSB and catch"
         spread = _USUAL_CV if cv is None else not_negative(cv, "cv")
         start = _start.from_numbers(numbers, series, schedule, spread, rng, n_sims, origin)
     same = schedule.table.equals(schedule_of(_schedule(reference)).table)
@@ -125,7 +123,7 @@ def _schedule(source: Any) -> Schedule | None:
 
 def _behind(basis: Basis, series: StockRecruits) -> Recruits:
     """The recruitment on which a result's reference points rest."""
-    own = series_of(basis) if isinstance(basis, scaa.Fit) else basis.data
+    own = series_of(basis) if isinstance(basis, scaa.Fit) else basis.stock
     if (own.unit, own.recruit_unit) != (series.unit, series.recruit_unit):
         raise DataError(
             f"{basis.title} is in other units than {series.name}. Make it from this stock."
@@ -158,7 +156,7 @@ def _chosen(
     if isinstance(recruitment, curves.Fit):
         if years is not None:
             raise ValueError(
-                "years chooses the recruitments to resample, so it cannot go with a curve."
+                "recruit_years chooses the recruitments to resample, so it cannot go with a curve."
             )
         return _behind(recruitment, series)
     if recruitment is None and years is None:
@@ -173,7 +171,7 @@ def _chosen(
             else Resampled(values, per_spawner)
         )
     if not len(years) or set(years) - set(values.index):
-        raise DataError(f"{series.name}: years must be among {year_list(values.index)}.")
+        raise DataError(f"{series.name}: recruit_years must be among {year_list(values.index)}.")
     return Resampled(values[sorted(set(years))], per_spawner)
 
 

@@ -29,14 +29,14 @@ class Start:
     note: str
 
 
-def reconstruct(data: Any, schedule: Schedule | None = None) -> pd.Series:
+def reconstruct(stock: Any, schedule: Schedule | None = None) -> pd.Series:
     """Rough numbers at age, for the start of the year after a series of SSB, recruits and catch.
 
     The recruits are run through the schedule, each year at the F that gives that year's ratio of catch
     to SSB, and scaled to the last SSB. It is a stand-in for an assessment's own numbers. The first
     age is NaN, since those recruits are yet to come.
     """
-    series = series_of(data)
+    series = series_of(stock)
     schedule = schedule_of(schedule or series)
     life, ages = life_of(schedule), schedule.table.index
     last = series.table.index[-1]

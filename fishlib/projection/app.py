@@ -12,13 +12,13 @@ from fishlib import per_recruit, projection, recruitment
 from fishlib._text import number, probability
 from fishlib.data import StockRecruits
 from fishlib.data._catalogue import RECRUITS, bundled
-from fishlib.projection import plots
+from fishlib.projection import _pictures, plots
 from fishlib.ui import _code, _controls, _formats
 from fishlib.ui._app import App
 from fishlib.ui._picture import Picture
 from fishlib.ui._view import Headline, View
 
-__all__ = ["rebuilding"]
+__all__ = ["build"]
 
 _YEARS, _RECENT = 31, 10
 _RECRUITS = {
@@ -30,7 +30,7 @@ _RECRUITS = {
 }
 
 
-def rebuilding(*stocks: StockRecruits, heading: bool = True, **opening: Any) -> App:
+def build(*stocks: StockRecruits, heading: bool = True, **opening: Any) -> App:
     """An app that projects `stocks` at a constant F; by default, the bundled ones."""
     stocks = stocks or tuple(bundled(RECRUITS).values())
     controls = {
@@ -77,7 +77,9 @@ def _future(
     if recruits == "R/SSB":
         options["recruitment"] = recruits
     elif recruits == "recent":
-        options["years"] = stock.table["recruits"].loc[last - _RECENT + 1 :].dropna().index.tolist()
+        options["recruit_years"] = (
+            stock.table["recruits"].loc[last - _RECENT + 1 :].dropna().index.tolist()
+        )
         if matching:
             reference = per_recruit.proxies(stock.between(last - _RECENT + 1))
             target = f"fl.per_recruit.proxies(stock.between({last - _RECENT + 1}))"
@@ -120,7 +122,7 @@ def _view(stock: StockRecruits, F: float, deadline: int, chance: int, **setup: A
             "Years with no fishing", number(best["Tmin"], 1), f"Tmax is {number(best['Tmax'], 2)}"
         ),
     ]
-    panels = plots._panels(result)[:2]
+    panels = _pictures.panels(result)[:2]
     panels.append(
         partial(
             plots.chance,

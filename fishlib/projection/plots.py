@@ -1,13 +1,8 @@
 """Panels for age-based projections."""
 
-from functools import partial
-
 import pandas as pd
 
-from fishlib.inference._pictures import heading
-from fishlib.projection import Projection
 from fishlib.ui import _style as style
-from fishlib.ui._picture import Panel, Picture
 from fishlib.ui._style import Axes
 
 __all__ = ["chance", "past_and_future"]
@@ -52,46 +47,3 @@ def chance(
         ax.axvline(marked, color=style.RED, linewidth=1.2)
     style.label(ax, title, x_label, "P(SSB ≥ Bmsy), %")
     ax.set_ylim(-2, 102)
-
-
-def _panels(projection: Projection) -> list[Panel]:
-    data, points, series = (
-        projection.future.data,
-        projection.future.reference_points,
-        projection.series,
-    )
-    past = data.table.reindex(columns=["ssb", "catch", "recruits"])
-    draw, recruits = partial(past_and_future, series=series), past["recruits"]
-    return [
-        partial(
-            draw,
-            past=past["ssb"],
-            name="SSB",
-            y_label=f"SSB ({data.unit})",
-            level=points["Bmsy"],
-            line="Bmsy",
-        ),
-        partial(
-            draw,
-            past=past["catch"],
-            name="catch",
-            y_label=f"Catch ({data.unit})",
-            level=points["MSY"],
-            line="MSY",
-        ),
-        partial(
-            chance, probabilities=series["P(SSB >= Bmsy)"], title="Rebuilt, by year", x_label="Year"
-        ),
-        partial(
-            draw,
-            past=recruits,
-            name="recruits",
-            y_label=f"Recruits ({data.recruit_unit})",
-            level=recruits.mean(),
-            line="Past mean",
-        ),
-    ]
-
-
-def _of_projection(projection: Projection) -> Picture:
-    return Picture.of(_panels(projection), heading(projection))

@@ -9,9 +9,9 @@ import pandas as pd
 
 from fishlib._arguments import one_of, positive
 from fishlib.inference import Result
-from fishlib.inference._checks import Check, checks_table
+from fishlib.inference._checks import Check, checks_table, inherited
 from fishlib.per_recruit import Proxies, proxies
-from fishlib.per_recruit._inputs import inherited, series_of
+from fishlib.per_recruit._inputs import series_of
 from fishlib.recruitment._criteria import NAMES, Limits, judge
 from fishlib.recruitment._names import MODELS, decode
 from fishlib.recruitment._priors import MissingInputError, high_stock
@@ -56,13 +56,13 @@ class Comparison(Result):
 
     def plot(self) -> "Figure":
         """The curves, their yields, and each model's Bmsy and probability."""
-        from fishlib.recruitment.plots import _of_comparison
+        from fishlib.recruitment._pictures import of_comparison
 
-        return _of_comparison(self).figure()
+        return of_comparison(self).figure()
 
 
 def compare(
-    data: Any,
+    stock: Any,
     models: Sequence[str] = MODELS,
     *,
     proxy: Proxies | None = None,
@@ -88,7 +88,7 @@ def compare(
         For `fit`. A model that lacks an input is listed as not run.
     """
     one_of(weights, "weights", ["akaike", "published"])
-    series, names = series_of(data), [decode(name).name for name in np.ravel(models).tolist()]
+    series, names = series_of(stock), [decode(name).name for name in np.ravel(models).tolist()]
     proxy = proxy or proxies(series, options.get("schedule"), above=high_stock(series))
     fits: dict[str, Fit | str] = {}
     for name in dict.fromkeys(names):
@@ -101,7 +101,7 @@ def compare(
         positive(Fmsy_limit, "Fmsy_limit"),
         positive(recruits_limit, "recruits_limit"),
     )
-    return ranked(fits, proxy, limits, weights, inherited(data))
+    return ranked(fits, proxy, limits, weights, inherited(stock))
 
 
 def ranked(
@@ -147,7 +147,7 @@ def ranked(
         )
     notes = [
         verdict,
-        f"Biomass is in {proxy.data.unit}. The proxy for Bmsy is "
+        f"Biomass is in {proxy.stock.unit}. The proxy for Bmsy is "
         f"{proxy._estimates.at['Bmsy', 'estimate']:,.5g}.",
     ]
     for reason, group in table[~table.index.isin(fits)].groupby("verdict"):
@@ -161,7 +161,7 @@ def ranked(
     ]
     checks += [check._replace(name="the chosen fit") for check in inherited(best)]
     return Comparison(
-        f"{proxy.data.name}, {proxy.data.period}: stock–recruit models",
+        f"{proxy.stock.name}, {proxy.stock.period}: stock–recruit models",
         tuple(notes),
         _averaged(credible, fits),
         checks_table(checks),

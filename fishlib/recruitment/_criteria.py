@@ -23,11 +23,9 @@ class Limits(NamedTuple):
 
 def judge(fit: Fit, proxy: Proxies, limits: Limits) -> list[Check]:
     own, best = fit._checks, fit._estimates["estimate"]
-    target, Fmax = (
-        proxy._estimates["estimate"],
-        proxy.per_recruit._estimates.loc["Fmax", "estimate"],
-    )
-    catch = fit.data.table.get("catch")
+    target = proxy._estimates["estimate"]
+    Fmax = proxy.per_recruit._estimates.loc["Fmax", "estimate"]
+    catch = fit.stock.table.get("catch")
     if catch is None or catch.isna().all():
         MSY = True, "Not tested: there are no catches."
     else:
@@ -47,7 +45,7 @@ def judge(fit: Fit, proxy: Proxies, limits: Limits) -> list[Check]:
         )
     else:
         Fmsy = times("Fmsy", best["Fmsy"] / Fmax, "Fmax", limits.Fmsy)
-    years, period = np.ptp(fit.data._pairs.index) + 1, median_period(best["phi"])
+    years, period = np.ptp(fit.stock._pairs.index) + 1, median_period(best["phi"])
     swings = (
         period <= years / 2,
         f"The median swing takes {period:.0f} years, in a series of {years}.",

@@ -38,9 +38,9 @@ class Posterior(Result):
         return self._diagnostics.copy()
 
     def plot(self) -> "Figure":
-        from fishlib.recruitment.plots import _of_posterior
+        from fishlib.recruitment._pictures import of_posterior
 
-        return _of_posterior(self).figure()
+        return of_posterior(self).figure()
 
 
 def sample(fit: "Fit", steps: int, seed: int | None) -> Posterior:

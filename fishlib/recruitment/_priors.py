@@ -34,18 +34,16 @@ def priors() -> pd.DataFrame:
     return pd.DataFrame.from_dict(_TABLE, "index", columns=columns).rename_axis("species")
 
 
-def hindcast(data: Any, survey: pd.Series) -> pd.Series:
+def hindcast(stock: Any, survey: pd.Series) -> pd.Series:
     """Recruits before the assessment begins, from a survey index of recruits that overlaps it.
 
     The index is scaled by the ratio of mean recruits to mean index in the years that both cover.
     """
-    series = series_of(data)
+    series = series_of(stock)
     if not isinstance(survey, pd.Series):
         raise DataError("The survey must be a pandas Series indexed by year.")
-    index, recruits = (
-        by_year(survey.to_frame("survey"), "survey")["survey"].dropna(),
-        series.table["recruits"].dropna(),
-    )
+    index = by_year(survey.to_frame("survey"), "survey")["survey"].dropna()
+    recruits = series.table["recruits"].dropna()
     both, earlier = index.index.intersection(recruits.index), index.loc[: recruits.index[0] - 1]
     if len(both) < 3 or len(earlier) < 3 or not index[both].any():
         raise DataError(
@@ -77,10 +75,8 @@ def priors_for(
     species = species or series.species
     if species is not None:
         one_of(species, "species", _TABLE)
-        steepness, slope = (
-            steepness or Normal(*_TABLE[species][:2]),
-            slope or Normal(*_TABLE[species][2:]),
-        )
+        steepness = steepness or Normal(*_TABLE[species][:2])
+        slope = slope or Normal(*_TABLE[species][2:])
     chosen = {}
     if spec.shape_prior:
         name, prior = ("steepness", steepness) if spec.form == "BH" else ("slope", slope)

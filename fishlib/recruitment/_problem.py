@@ -36,10 +36,8 @@ class Problem:
     ) -> None:
         self.series, self.spec, self.priors = series, spec, dict(priors)
         self.schedule, self.S_max, self.mean_curve = schedule, S_max, mean_curve
-        self.ssb, self.log_recruits = (
-            series._pairs["ssb"].to_numpy(),
-            np.log(series._pairs["recruits"].to_numpy()),
-        )
+        self.ssb = series._pairs["ssb"].to_numpy()
+        self.log_recruits = np.log(series._pairs["recruits"].to_numpy())
         self.gaps = np.diff(series._pairs.index)
         shape = (0.2001, 0.9999) if spec.form == "BH" else (-20, -1e-3)
         self.lower, self.upper = np.array(

@@ -11,7 +11,7 @@ from fishlib._text import number
 from fishlib.data import StockRecruits
 from fishlib.data._catalogue import RECRUITS, bundled
 from fishlib.inference import Normal
-from fishlib.recruitment import plots
+from fishlib.recruitment import _pictures
 from fishlib.recruitment._compare import ranked
 from fishlib.recruitment._criteria import NAMES, Limits
 from fishlib.recruitment._names import decode
@@ -20,12 +20,12 @@ from fishlib.ui import _code, _controls, _formats
 from fishlib.ui._app import App
 from fishlib.ui._view import Headline, View, headline
 
-__all__ = ["selection"]
+__all__ = ["build"]
 
 _MODELS = [name for name in recruitment.MODELS if "HC" not in name]
 
 
-def selection(*stocks: StockRecruits, heading: bool = True, **opening: Any) -> App:
+def build(*stocks: StockRecruits, heading: bool = True, **opening: Any) -> App:
     """An app that compares models for `stocks`; by default, the bundled ones."""
     stocks = stocks or tuple(bundled(RECRUITS).values())
     controls = {
@@ -129,8 +129,8 @@ def _view(
         remark = f"AICc = {chosen.aicc:.1f}. {remark}"
     lines += [f"result = result.fits[{show!r}]"] * bool(show) + ["print(result)", "result.plot()"]
     result, picture = (
-        (comparison.fits[show], plots._of_fit(comparison.fits[show]))
+        (comparison.fits[show], _pictures.of_fit(comparison.fits[show]))
         if show
-        else (comparison, plots._of_comparison(comparison))
+        else (comparison, _pictures.of_comparison(comparison))
     )
     return View(result, cards, picture, _code.script(*lines), lambda: {"models": table}, remark)

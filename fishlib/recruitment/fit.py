@@ -13,11 +13,10 @@ from fishlib._typing import Array
 from fishlib.data import Schedule, StockRecruits
 from fishlib.inference import Normal, Result, _intervals
 from fishlib.inference import _checks as common
-from fishlib.inference._checks import Check
-from fishlib.inference._least_squares import on_bound
+from fishlib.inference._checks import inherited
 from fishlib.inference._newton import Minimum, positive_inverse
-from fishlib.per_recruit._inputs import inherited, schedule_of, series_of
-from fishlib.recruitment import _posterior
+from fishlib.per_recruit._inputs import schedule_of, series_of
+from fishlib.recruitment import _checks, _posterior
 from fishlib.recruitment._names import decode
 from fishlib.recruitment._priors import MissingInputError, priors_for
 from fishlib.recruitment._problem import Problem
@@ -40,7 +39,7 @@ class Fit(Result):
     """
 
     model: str
-    data: StockRecruits
+    stock: StockRecruits
     log_likelihood: float
     aicc: float
     level: float
@@ -61,7 +60,7 @@ class Fit(Result):
     @property
     def series(self) -> pd.DataFrame:
         """By the year in which recruits are counted: ssb, recruits, fitted, and the log residual."""
-        pairs = self.data.pairs
+        pairs = self.stock.pairs
         return pairs.assign(
             fitted=self.predict(pairs["ssb"]), residual=self._problem.errors(self._best.theta)
         )
@@ -73,7 +72,7 @@ class Fit(Result):
 
     def equilibrium(self) -> pd.DataFrame:
         """The long-run SSB and yield at each F."""
-        schedule_of(self._problem.schedule or self.data)
+        schedule_of(self._problem.schedule or self.stock)
         ssb, caught = self._problem.equilibria(self._best.theta)
         return pd.DataFrame({"SSB": ssb, "yield": caught}, pd.Index(self._problem.F, name="F"))
 
@@ -83,13 +82,13 @@ class Fit(Result):
 
     def plot(self) -> "Figure":
         """The curve, the residuals and, with a schedule, the long-run yield."""
-        from fishlib.recruitment.plots import _of_fit
+        from fishlib.recruitment._pictures import of_fit
 
-        return _of_fit(self).figure()
+        return of_fit(self).figure()
 
 
 def fit(
-    data: Any,
+    stock: Any,
     model: str = "BH",
     *,
     schedule: Schedule | None = None,
@@ -106,14 +105,14 @@ def fit(
 
     Parameters
     ----------
-    data
+    stock
         A `StockRecruits`, or a catch-at-age fit.
     model
         One of `MODELS`. Read from the right: BH or RK is the curve, and A adds autocorrelation. P adds
         a prior on steepness or slope, PR one on unfished recruitment, and P2 both. With HC, that on
         unfished recruitment comes from `hindcast`.
     schedule, species
-        In place of those that `data` carries. `species` is a row of `priors()`.
+        In place of those that `stock` carries. `species` is a row of `priors()`.
     steepness, slope
         Priors in place of the species'. The slope is the log of recruits per kg.
     unfished
@@ -127,7 +126,7 @@ def fit(
         Whether reference points are for the median curve or the mean.
     """
     one_of(curve, "curve", ["median", "mean"])
-    series, spec = series_of(data), decode(model)
+    series, spec = series_of(stock), decode(model)
     if (count := len(series._pairs)) < _FEWEST_PAIRS:
         raise DataError(
             f"{series.name}: {count} pairs of SSB and recruits are too few. It takes {_FEWEST_PAIRS}."
@@ -160,7 +159,9 @@ def fit(
         f"{series.name}, {series.period}: {spec.name}",
         tuple(notes),
         estimates,
-        common.checks_table([*inherited(data), *_checks(problem, best, covariance, estimates)]),
+        common.checks_table(
+            [*inherited(stock), *_checks.of_fit(problem, best, covariance, estimates)]
+        ),
         spec.name,
         series,
         log_likelihood,
@@ -177,48 +178,3 @@ def fit(
             "level": level,
         },
     )
-
-
-def _checks(
-    problem: Problem, best: Minimum, covariance: Array, estimates: pd.DataFrame
-) -> list[Check]:
-    names = ["R_max", "z_max" if problem.spec.form == "BH" else "beta", "sigma", "phi"]
-    resting = [
-        name
-        for name, on in zip(names, on_bound(best.theta, problem.lower, problem.upper), strict=False)
-        if on
-    ]
-    least = np.linalg.eigvalsh(best.hessian[np.ix_(best.moving, best.moving)]).min(initial=1)
-    errors, phi = problem.errors(best.theta), estimates.loc["phi", "estimate"]
-    carried = phi**problem.gaps
-    surprises = np.r_[errors[0], (errors[1:] - carried * errors[:-1]) / np.sqrt(1 - carried**2)]
-    standardised = pd.DataFrame({"recruits": surprises / estimates.loc["sigma", "estimate"]})
-    checks = [
-        common.converged(
-            bool(best.gradient @ covariance @ best.gradient < 1e-6), "Try another model."
-        ),
-        Check(
-            "Hessian",
-            least > 1e-4,
-            f"Its smallest eigenvalue is {least:.2g}; it must be above zero.",
-        ),
-        common.within_bounds(
-            estimates.loc[resting, "estimate"].to_dict(), "Try a model with a prior."
-        ),
-        *common.priors_agree(problem.priors, estimates),
-        *common.residual_checks(standardised),
-    ]
-    if problem.schedule is not None:
-        Bmsy, seen = float(estimates.loc["Bmsy", "estimate"]), float(problem.ssb.max())
-        peaked = 0 < estimates.loc["Fmsy", "estimate"] < problem.F[-1]
-        message = f"Bmsy is {Bmsy / seen:.1f} times the greatest SSB seen."
-        message += " It rests on the assumed shape of the curve, and not on data." * (
-            Bmsy > 1.5 * seen
-        )
-        if not peaked:
-            message = (
-                f"Yield has no peak for F between 0 and {problem.F[-1]:g}. Check the units "
-                "and the schedule."
-            )
-        checks.append(Check("Bmsy within the data", peaked and Bmsy <= 1.5 * seen, message))
-    return checks

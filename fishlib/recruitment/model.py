@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from fishlib._typing import Array, Positions
+from fishlib.scaa import model as ages
 
 __all__ = ["Curve", "log_likelihood", "mace_doonan", "median_period"]
 
@@ -18,23 +19,20 @@ class Curve(NamedTuple):
 
     def recruits(self, ssb: Any) -> Any:
         if self.form == "BH":
-            return self.alpha * ssb / (self.beta + ssb)
+            return ages.recruits(ssb, self.alpha, self.beta)
         return ssb * np.exp(self.alpha + self.beta * ssb)
 
     def equilibrium(self, per_recruit: Any) -> Any:
         """The SSB that replaces itself, at this SSB per recruit. Below zero, the stock dies out."""
         if self.form == "BH":
-            return self.alpha * per_recruit - self.beta
+            return ages.sustained_SSB(per_recruit, self.alpha, self.beta)
         return -(np.log(per_recruit) + self.alpha) / self.beta
 
     def steepness(self, unfished_per_recruit: Any) -> Any:
         """The share of unfished recruitment that a fifth of the unfished SSB produces."""
         if self.form == "BH":
-            return (
-                self.alpha
-                * unfished_per_recruit
-                / (self.alpha * unfished_per_recruit + 4 * self.beta)
-            )
+            most = self.alpha * unfished_per_recruit
+            return most / (most + 4 * self.beta)
         return 0.2 * np.exp(0.8 * (self.alpha + np.log(unfished_per_recruit)))
 
     def times(self, factor: Any) -> "Curve":
@@ -45,7 +43,7 @@ class Curve(NamedTuple):
 
 def mace_doonan(R_max: Any, z_max: Any, S_max: float) -> Curve:
     """The Beverton–Holt curve that gives `R_max` at `S_max`, and `z_max` of that at a fifth of it."""
-    return Curve("BH", 4 * z_max * R_max / (5 * z_max - 1), S_max * (1 - z_max) / (5 * z_max - 1))
+    return Curve("BH", *ages.beverton_holt(R_max, S_max, z_max))
 
 
 def log_likelihood(errors: Array, gaps: Positions, sigma: Any, phi: Any) -> Array:

@@ -2,6 +2,7 @@
 
 from fishlib.replacement_yield import model
 from fishlib.replacement_yield._grid import Grid, grid
-from fishlib.replacement_yield.fit import Fit, Profile, fit
+from fishlib.replacement_yield._profile import Profile
+from fishlib.replacement_yield.fit import Fit, fit
 
 __all__ = ["Fit", "Grid", "Profile", "fit", "grid", "model"]

@@ -17,6 +17,7 @@ from fishlib.inference._checks import checks_table, of_many
 from fishlib.replacement_yield.fit import Fit, fit
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -48,11 +49,11 @@ class Grid(Result):
             rows.append(row)
         return pd.DataFrame(rows, self._estimates.index)
 
-    def plot(self) -> "Figure":
+    def plot(self, *, ax: "Axes | None" = None) -> "Figure":
         """RY with its interval, for every run."""
-        from fishlib.replacement_yield.plots import _of_grid
+        from fishlib.replacement_yield._pictures import of_grid
 
-        return _of_grid(self).figure()
+        return of_grid(self).figure(ax)
 
 
 def default_surveys(stock: Stock) -> list[str]:
@@ -101,9 +102,10 @@ def grid(
         one_of(start, "A first year", years)
     others = [name for name in stock.indices if name not in surveys]
     choices = {"all": [], "surveys": others} if others else {"all": []}
+    periods = {start: stock.between(start) for start in starts}
     fits = {
         (start, choice, value): fit(
-            stock.between(start),
+            periods[start],
             dict.fromkeys(surveys, value),
             leave_out=choices[choice],
             **options,

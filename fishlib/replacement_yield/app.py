@@ -9,19 +9,19 @@ import ipywidgets as widgets
 from fishlib import replacement_yield
 from fishlib._text import number
 from fishlib.data import Stock, load
-from fishlib.replacement_yield import plots
+from fishlib.replacement_yield import _pictures, plots
 from fishlib.replacement_yield._grid import default_surveys
 from fishlib.ui import _code, _controls, _formats
 from fishlib.ui._app import App
 from fishlib.ui._picture import Picture
 from fishlib.ui._view import Headline, View, headline
 
-__all__ = ["assessment"]
+__all__ = ["build"]
 
 _FEWEST_YEARS = 5
 
 
-def assessment(*stocks: Stock, heading: bool = True) -> App:
+def build(*stocks: Stock, heading: bool = True, **opening: Any) -> App:
     """An app that fits replacement yield models to `stocks`; by default, to witch flounder."""
     stocks = stocks or (load("witch_flounder"),)
     controls = {
@@ -57,6 +57,7 @@ def assessment(*stocks: Stock, heading: bool = True) -> App:
         adjust=adjust,
         upload=_formats.STOCK,
         on_stock=fit_to,
+        opening=opening,
     )
 
 
@@ -79,7 +80,7 @@ def _view(stock: Stock, start: int, q: float, used: tuple[str, ...], variance: s
     fit, grid = replacement_yield.fit(stock.between(start), **options), _grid(stock, **shared)
     call = _code.call("fl.replacement_yield.fit", f"stock.between({start})", **options)
     lines = [_code.source(stock), f"result = {call}", "print(result)", "result.plot()"]
-    panels, table = list(plots._fit_panels(fit).values()), fit.estimates
+    panels, table = list(_pictures.fit_panels(fit).values()), fit.estimates
     tables = {"series": fit.series, "fitted": fit.fitted, "likelihood": fit.likelihood.to_frame()}
     if grid is not None:
         across = partial(plots.across_grid, table=grid.estimates, chosen=table.loc["RY"])

@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
-from scipy import stats
-from scipy.interpolate import PchipInterpolator
 
 from fishlib._arguments import one_of
 from fishlib._text import quoted
@@ -19,30 +17,13 @@ from fishlib.inference import _checks as common
 from fishlib.inference._derivatives import hessian, jacobian
 from fishlib.replacement_yield import _checks
 from fishlib.replacement_yield._problem import Problem, problem_of
+from fishlib.replacement_yield._profile import Profile, profile
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-__all__ = ["Fit", "Profile", "fit"]
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Profile(Result):
-    """The profile interval of RY. An end that the data do not close is infinite."""
-
-    _curve: pd.Series
-    _rise: float
-    _unit: str
-
-    @property
-    def curve(self) -> pd.Series:
-        """For each RY, the rise in the negative log likelihood from its least."""
-        return self._curve.copy()
-
-    def plot(self) -> "Figure":
-        from fishlib.replacement_yield.plots import _of_profile
-
-        return _of_profile(self).figure()
+__all__ = ["Fit", "fit"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,37 +85,18 @@ class Fit(Result):
 
     def profile(self) -> Profile:
         """The likelihood of each RY, with everything else at its best for that RY."""
-        problem, RY = self._problem, self._theta[1]
-        se = np.clip(np.nan_to_num(np.sqrt(self._covariance[1, 1]), nan=1), 1e-6, 3)
-        rates = RY + se * np.sinh(np.linspace(-4, 4, 81))
-        rises = problem.objective(problem.given(rates)) - problem.objective(self._theta)
-        limit = stats.chi2.ppf(self.level, 1) / 2
-        ends = []
-        for side, open_end in ((slice(40, None, -1), -np.inf), (slice(40, None), np.inf)):
-            roots, first = np.unique(np.maximum.accumulate(rises[side].clip(0)) ** 0.5, True)
-            closed = roots[-1] ** 2 > limit
-            at = PchipInterpolator(roots, rates[side][first])(limit**0.5) if closed else open_end
-            ends.append(float(at) * problem.scale)
-        closed = bool(np.isfinite(ends).all())
-        message = (
-            "Both ends close." if closed else "An end is open: the data do not limit RY there."
-        )
-        checks = [*common.checks_of(self._checks), common.Check("profiles closed", closed, message)]
-        return Profile(
-            f"{self.title}, profile",
-            (f"Interval: {100 * self.level:g}%, from the likelihood ratio.",),
-            pd.DataFrame([[RY * problem.scale, *ends]], ["RY"], ["estimate", "lower", "upper"]),
-            common.checks_table(checks),
-            pd.Series(rises, pd.Index(rates * problem.scale, name="RY"), name="rise"),
-            limit,
-            self.stock.unit,
-        )
+        return profile(self)
 
-    def plot(self, kind: Literal["overview", "biomass", "residuals"] = "overview") -> "Figure":
+    def plot(
+        self,
+        kind: Literal["overview", "biomass", "residuals"] = "overview",
+        *,
+        ax: "Axes | None" = None,
+    ) -> "Figure":
         """The overview is biomass and the fit to each index."""
-        from fishlib.replacement_yield.plots import _of_fit
+        from fishlib.replacement_yield._pictures import of_fit
 
-        return _of_fit(self, kind).figure()
+        return of_fit(self, kind).figure(ax)
 
 
 def fit(

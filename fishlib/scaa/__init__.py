@@ -2,7 +2,8 @@
 
 from fishlib.scaa import model
 from fishlib.scaa._cases import Cases, cases
-from fishlib.scaa._explore import Profile, Sweep
+from fishlib.scaa._profile import Profile
+from fishlib.scaa._sweep import Sweep
 from fishlib.scaa._weighting import Comparison, compare_weightings, reweight
 from fishlib.scaa.fit import Fit, fit
 

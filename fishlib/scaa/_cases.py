@@ -9,7 +9,7 @@ from fishlib._errors import DataError
 from fishlib._paths import BUNDLED
 from fishlib.data import AgeStock, load
 from fishlib.inference._checks import checks_table, of_many
-from fishlib.scaa._explore import grouped
+from fishlib.scaa._refits import grouped
 from fishlib.scaa._weighting import Comparison
 from fishlib.scaa.fit import Fit, fit
 
@@ -47,10 +47,10 @@ class Cases(Comparison):
         return table.set_axis([f"{case[0]} {who}" for case, who in table.columns], axis=1)
 
 
-def cases(stock: AgeStock | None = None, *, as_published: bool = False) -> Cases:
+def cases(stock: AgeStock | None = None, *, published: bool = False) -> Cases:
     """Fit all eight cases to the bundled winter flounder, or to a `stock` with its surveys.
 
-    By default each is as the paper describes it. `as_published` makes the two changes that reproduce
+    By default each is as the paper describes it. `published` makes the two changes that reproduce
     its table: flat surveys are level from age 4 and not 5, and case 5 takes K, the first year's ages
     and MSY from M = 0.4.
     """
@@ -58,9 +58,9 @@ def cases(stock: AgeStock | None = None, *, as_published: bool = False) -> Cases
     stock = flounder if stock is None else stock
     if not isinstance(stock, AgeStock) or set(stock.indices) != set(flounder.indices):
         raise DataError("The published cases are for winter flounder, with its four surveys.")
-    fits = {k: fit(stock, **flounder.settings | o) for k, o in case_options(as_published).items()}
+    fits = {k: fit(stock, **flounder.settings | o) for k, o in case_options(published).items()}
     return Cases(
-        f"{stock.name}: the eight cases" + ", as published" * as_published,
+        f"{stock.name}: the eight cases" + ", as published" * published,
         ("; ".join(_NAMES) + ".",),
         pd.DataFrame({name: _column(run) for name, run in fits.items()}),
         checks_table(of_many({f"case {name[0]}": run.checks for name, run in fits.items()})),
@@ -68,14 +68,14 @@ def cases(stock: AgeStock | None = None, *, as_published: bool = False) -> Cases
     )
 
 
-def case_options(as_published: bool) -> dict[str, dict[str, Any]]:
-    flat = 4 if as_published else 5
+def case_options(published: bool) -> dict[str, dict[str, Any]]:
+    flat = 4 if published else 5
     options: list[dict[str, Any]] = [
         {},
         {"blocks": [1998]},
         {"survey_flat_from": {"nefsc_spring": flat, "nefsc_fall": flat}},
         {"M": 0.4},
-        {"M": "estimate", "M_bounds": (0.1, 0.6), "equilibrium_M": 0.4 if as_published else None},
+        {"M": "estimate", "M_bounds": (0.1, 0.6), "equilibrium_M": 0.4 if published else None},
         {"survey_flat_from": flat},
         {"survey_flat_from": flat, "survey_weight": 0.3},
         {"fishery_flat_from": "domed"},

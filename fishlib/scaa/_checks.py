@@ -125,18 +125,15 @@ def _ages_fit(tables: Tables) -> Check:
     return Check(
         "ages fit",
         False,
-        f"On average the model expects {misses[max(misses)]} are seen. Question "
-        "selectivity and M, and look at "
-        "the residuals at age.",
+        f"On average the model expects {misses[max(misses)]} are seen. Question selectivity and "
+        "M, and look at the residuals at age.",
     )
 
 
 def _recruitment(tables: Tables) -> Check:
     deviations = pd.Series(tables.values["deviations"][:, 0], tables.years)
-    early, late = (
-        deviations.iloc[: len(deviations) // 3],
-        deviations.iloc[-(len(deviations) // 3) :],
-    )
+    early = deviations.iloc[: len(deviations) // 3]
+    late = deviations.iloc[-(len(deviations) // 3) :]
     factor = np.exp(late.mean() - early.mean())
     finding = (
         f"For the same SSB, recruitment in {year_list(late.index)} is {number(factor, 2)} "

@@ -7,43 +7,19 @@ would magnify every early error in a heavily fished stock, beyond what a Hessian
 Weights, M and the like are `inputs`, so changing them needs no new function.
 """
 
-from collections.abc import Mapping
 from typing import Any
 
 import casadi
 import numpy as np
 from casadi import DM, SX
 
-from fishlib._typing import Array
 from fishlib.data import AgeStock
 from fishlib.data._usable import positive_indices
 from fishlib.inference._compiled import compiled
 from fishlib.scaa import _likelihood, model
 from fishlib.scaa._fleets import Curve, Fleet, fleets_of
+from fishlib.scaa._layout import Layout
 from fishlib.scaa._settings import FISHERY, Settings
-
-
-class Layout:
-    """Named blocks of one flat vector."""
-
-    def __init__(self, sizes: Mapping[str, int]) -> None:
-        ends = np.cumsum(list(sizes.values())).tolist()
-        self.at = {
-            name: slice(end - sizes[name], end) for name, end in zip(sizes, ends, strict=True)
-        }
-        self.size = ends[-1]
-
-    def size_of(self, name: str) -> int:
-        return self.at[name].stop - self.at[name].start
-
-    def split(self, vector: Any) -> dict[str, Any]:
-        return {name: vector[at] for name, at in self.at.items()}
-
-    def join(self, values: Mapping[str, Any]) -> Array:
-        vector = np.empty(self.size)
-        for name, at in self.at.items():
-            vector[at] = values[name]
-        return vector
 
 
 class Graph:
@@ -56,10 +32,8 @@ class Graph:
         self.aged = [fleet for fleet in self.fleets if len(fleet.observed)]
         self.biology = {name: table.to_numpy() for name, table in stock._biology.items()}
         self.shape = years, ages = self.biology["M"].shape
-        self.catch_scale, self.weight_scale = (
-            stock.catch.mean(),
-            self.biology["weight_catch"].mean(),
-        )
+        self.catch_scale = stock.catch.mean()
+        self.weight_scale = self.biology["weight_catch"].mean()
         self._form = settings
         self.parameters = Layout(
             {
@@ -113,7 +87,9 @@ class Graph:
         alpha, beta = model.beverton_holt(casadi.exp(p["R0"]), K, given["steepness"])
         parents = SSB[np.maximum(np.arange(years) - stock.ages[0], 0).tolist()]
         sigma_R = given["sigma_R"]
-        deviations = p["recruits"] - casadi.log(alpha * parents / (beta + parents)) + sigma_R**2 / 2
+        deviations = (
+            p["recruits"] - casadi.log(model.recruits(parents, alpha, beta)) + sigma_R**2 / 2
+        )
         catch = casadi.sum1(caught * self._weights("weight_catch")).T
         outputs = {"N": N, "F": F, "SSB": SSB, "K": K, "catch": catch, "deviations": deviations}
         outputs |= {"alpha": alpha, "beta": beta, "M": M[:, -1]}

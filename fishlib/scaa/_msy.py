@@ -3,7 +3,7 @@
 import numpy as np
 
 from fishlib._typing import Array, Values
-from fishlib.scaa.model import HIGHEST_F, Life
+from fishlib.scaa.model import HIGHEST_F, Life, sustained_SSB
 
 
 def reference_points(life: Life, alpha: Values, beta: Values) -> dict[str, Array]:
@@ -14,7 +14,7 @@ def reference_points(life: Life, alpha: Values, beta: Values) -> dict[str, Array
 
     def state(F: Array, life: Life, alpha: Values, beta: Values) -> tuple[Array, Array]:
         spawners, caught = life.per_recruit(F)
-        biomass = np.maximum(alpha * spawners - beta, 0)
+        biomass = np.maximum(sustained_SSB(spawners, alpha, beta), 0)
         return biomass, biomass / spawners * caught
 
     highest = HIGHEST_F[life.equation]

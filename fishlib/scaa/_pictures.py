@@ -6,10 +6,10 @@ from functools import partial
 import pandas as pd
 
 from fishlib.data._plots import bubbles
+from fishlib.data._units import FISH_PER_UNIT
 from fishlib.inference import _plots as common
 from fishlib.inference._pictures import heading
 from fishlib.scaa import Comparison, Fit, Profile, Sweep, plots
-from fishlib.scaa.fit import FISH_PER_UNIT
 from fishlib.ui import _style as style
 from fishlib.ui._picture import Panel, Picture, choose
 from fishlib.ui._style import Axes
@@ -64,7 +64,7 @@ def of_fit(fit: Fit, kind: str) -> Picture:
 def of_sweep(sweep: Sweep) -> Picture:
     last = partial(plots.swept, SSB=sweep.estimates["SSB_end"], unit=sweep._unit)
     return Picture.of(
-        [last, partial(plots._fan, paths=sweep.series.loc["up"], unit=sweep._unit)], heading(sweep)
+        [last, partial(plots.fan, paths=sweep.series.loc["up"], unit=sweep._unit)], heading(sweep)
     )
 
 

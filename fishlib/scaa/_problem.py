@@ -104,7 +104,7 @@ class Problem:
         objective = self.objective(pin=np.log(value / self.graph.catch_scale), pull=pull)
         return minimise(objective, near.theta, self.lower, self.upper, tolerance=tolerance)
 
-    def search(self, starts: Sequence[Minimum], jitter: int, seed: int) -> list[Minimum]:
+    def search(self, starts: Sequence[Minimum], jitter: int, seed: int | None) -> list[Minimum]:
         """Where each start ended, the best first.
 
         With none given, they are a lightly and a heavily fished stock. Each `jitter` adds one more:

@@ -87,11 +87,9 @@ class Tables:
 
     def estimates(self) -> pd.DataFrame:
         values, p, graph = self.values, self.parameters, self.graph
-        K, SSB, F = (
-            values["K"][0] * self.tonnes,
-            values["SSB"] * self.tonnes,
-            self.F[-1].max(axis=0),
-        )
+        K = values["K"][0] * self.tonnes
+        SSB = values["SSB"] * self.tonnes
+        F = self.F[-1].max(axis=0)
         points = _msy.reference_points(self.life, *self.curve)
         rows = {"K": K, "SSB_end": SSB[-1], "SSB_end/K": SSB[-1] / K, "F_end": F, **points}
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -101,10 +99,8 @@ class Tables:
         own: dict[str, float] = {}
         floor = self.problem.settings.sigma_floor
         for name, survey in self.stock._surveys.items():
-            scale, count = (
-                self.fish if survey.unit == "numbers" else self.tonnes,
-                graph.indices[name].count(),
-            )
+            scale = self.fish if survey.unit == "numbers" else self.tonnes
+            count = graph.indices[name].count()
             rows[f"q[{name}]"] = values[f"q {name}"][0] * self._peak(name) / scale
             rows[f"sigma[{name}]"] = sigma = np.maximum(values[f"sigma {name}"][0], floor)
             own |= {f"q[{name}]": sigma[0] ** 2 / count, f"sigma[{name}]": 0.5 / count}

@@ -14,6 +14,7 @@ from fishlib.inference._checks import Check, checks_of, checks_table, of_many
 from fishlib.scaa.fit import Fit, fit
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _ROUNDS = 50
@@ -29,11 +30,11 @@ class Comparison(Result):
     def fits(self) -> dict[str, Fit]:
         return dict(self._fits)
 
-    def plot(self) -> "Figure":
+    def plot(self, *, ax: "Axes | None" = None) -> "Figure":
         """SSB in each."""
         from fishlib.scaa._pictures import of_comparison
 
-        return of_comparison(self).figure()
+        return of_comparison(self).figure(ax)
 
 
 def francis(observed: pd.DataFrame, expected: pd.DataFrame) -> float:
@@ -73,7 +74,7 @@ def reweight(
             break
         result = result.refit(sample_size=sizes)
     final = {k: v for k, v in result.settings.items() if not k.endswith("_weight")}
-    result = fit(stock, start=result, jitter=2, **final)
+    result = fit(stock, start=result, jitter=2, seed=options.get("seed", 0), **final)
     listed = ", ".join(f"{name} {size:.3g}" for name, size in sizes.items())
     settled = "The sample sizes settled" if change < 0.005 else "The sample sizes were still moving"
     check = Check("weights settled", change < 0.005, f"{settled} at: {listed}.")

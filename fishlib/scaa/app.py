@@ -11,7 +11,7 @@ from fishlib import scaa
 from fishlib.data import AgeStock, load
 from fishlib.inference import _plots as common
 from fishlib.scaa import _pictures, plots
-from fishlib.scaa._explore import grouped
+from fishlib.scaa._refits import grouped
 from fishlib.scaa._settings import Settings
 from fishlib.ui import _code, _controls, _formats
 from fishlib.ui import _style as style
@@ -20,7 +20,7 @@ from fishlib.ui._picture import Panel, Picture
 from fishlib.ui._style import Axes
 from fishlib.ui._view import Headline, View, headline
 
-__all__ = ["assessment"]
+__all__ = ["build"]
 
 _PICTURES = {
     "Against the base case": "against",
@@ -34,8 +34,8 @@ _PICTURES = {
 _ANCHORS = (0.15, 1.0)
 
 
-def assessment(*stocks: AgeStock, heading: bool = True, **opening: Any) -> App:
-    """An app that refits `stocks`, by default winter flounder. `opening` sets its controls by name."""
+def build(*stocks: AgeStock, heading: bool = True, **opening: Any) -> App:
+    """An app that refits `stocks`; by default, winter flounder."""
     stocks = stocks or (load("winter_flounder"),)
     controls = {
         "stock": _controls.data_menu(stocks),
@@ -111,11 +111,9 @@ def _view(
         "print(result)",
         f"result.plot({'indices' if picture == 'against' else picture!r})",
     ]
-    table, last, unit = (
-        fit.estimates,
-        stock.catch.index[-1],
-        f" ({stock.unit})" if stock.unit else "",
-    )
+    table = fit.estimates
+    last = stock.catch.index[-1]
+    unit = f" ({stock.unit})" if stock.unit else ""
     cards = [
         headline(f"SSB in {last}{unit}", table.loc["SSB_end"]),
         headline(f"Unfished K{unit}", table.loc["K"]),

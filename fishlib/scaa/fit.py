@@ -7,23 +7,23 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from fishlib._arguments import count, one_of
+from fishlib._arguments import count, one_of, seed_or_new
 from fishlib.data import AgeStock, Schedule, StockRecruits
+from fishlib.data._units import FISH_PER_UNIT
 from fishlib.data._usable import require
 from fishlib.inference import Result, Retrospective, _peels
 from fishlib.inference._checks import checks_table
 from fishlib.inference._newton import Minimum
-from fishlib.scaa import _checks, _explore
+from fishlib.scaa import _checks, _profile, _sweep
 from fishlib.scaa._problem import Problem
 from fishlib.scaa._settings import FISHERY, Settings
 from fishlib.scaa._tables import RECENT, Tables
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 __all__ = ["Fit", "fit"]
-
-FISH_PER_UNIT = {"kg": "fish", "t": "thousands", "mt": "thousands", "kt": "millions"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,7 +37,7 @@ class Fit(Result):
     _REPORTED = (("overview",), ("indices",), ("recruitment",), ("compositions",), ("bubbles",))
 
     stock: AgeStock
-    seed: int
+    seed: int | None  # None if nothing was random
     _series: pd.DataFrame
     _optima: pd.DataFrame
     _tables: Tables
@@ -51,6 +51,11 @@ class Fit(Result):
     def settings(self) -> dict[str, Any]:
         """Every option as it was used."""
         return dict(vars(self._problem.settings))
+
+    @property
+    def level(self) -> float:
+        """The coverage of the intervals."""
+        return self._problem.settings.level
 
     @property
     def series(self) -> pd.DataFrame:
@@ -150,20 +155,18 @@ class Fit(Result):
         self,
         weights: Sequence[float] | None = None,
         of: Literal["survey_weight", "fishery_weight"] = "survey_weight",
-    ) -> _explore.Sweep:
+    ) -> _sweep.Sweep:
         """Refit at each weight, upward and then downward, each from the one before.
 
         Where the two directions differ there are two optima. The default is 0.05 to 0.6 by 0.01.
         """
-        return _explore.sweep(
-            self, np.arange(5, 61) / 100 if weights is None else list(weights), of
-        )
+        return _sweep.sweep(self, np.arange(5, 61) / 100 if weights is None else list(weights), of)
 
     def profile(
         self, name: Literal["SSB_end", "K", "M"] = "SSB_end", values: Sequence[float] | None = None
-    ) -> _explore.Profile:
+    ) -> _profile.Profile:
         """Each component of the likelihood, with one quantity held at each of `values`."""
-        return _explore.profile(self, name, values)
+        return _profile.profile(self, name, values)
 
     def retrospective(self, peels: int = 5) -> Retrospective:
         """Mohn's rho, from fresh fits without the last 1 to `peels` years."""
@@ -182,11 +185,11 @@ class Fit(Result):
         tables = {last: peel.series for last, peel in peeled.fits.items()}
         return _peels.retrospective(self, self._series, tables, peeled, ["SSB", "F", "recruitment"])
 
-    def plot(self, kind: str = "overview") -> "Figure":
+    def plot(self, kind: str = "overview", *, ax: "Axes | None" = None) -> "Figure":
         """One of overview, ssb, recruitment, selectivity, indices, compositions and bubbles."""
         from fishlib.scaa._pictures import of_fit
 
-        return of_fit(self, kind).figure()
+        return of_fit(self, kind).figure(ax)
 
 
 def fit(
@@ -194,7 +197,7 @@ def fit(
     *,
     start: Fit | Sequence[Fit] = (),
     jitter: int = 0,
-    seed: int = 0,
+    seed: int | None = None,
     **options: Any,
 ) -> Fit:
     """Fit an age-structured model to catches, survey indices and proportions at age.
@@ -243,20 +246,19 @@ def fit(
         raise ValueError(
             "A start must be a fit with the same years, ages, surveys and selectivities."
         )
-    return _fit(
-        problem, [s._best for s in starts], count(jitter, "jitter", 0), count(seed, "seed", 0)
-    )
+    seed = seed_or_new(seed) if count(jitter, "jitter", 0) else None
+    return _fit(problem, [s._best for s in starts], jitter, seed)
 
 
-def _fit(problem: Problem, starts: Sequence[Minimum] = (), jitter: int = 0, seed: int = 0) -> Fit:
+def _fit(
+    problem: Problem, starts: Sequence[Minimum] = (), jitter: int = 0, seed: int | None = None
+) -> Fit:
     ends = problem.search(starts, jitter, seed)
     sound = [end for end in ends if _checks.converged(end).passed]
     best = sound[0] if sound and sound[0].value < ends[0].value + 0.01 else ends[0]
     tables, stock = Tables(problem, best), problem.stock
-    estimates, optima = (
-        tables.estimates(),
-        _distinct(problem, [best, *(e for e in sound if e is not best)]),
-    )
+    estimates = tables.estimates()
+    optima = _distinct(problem, [best, *(e for e in sound if e is not best)])
     settings, unit = problem.settings, stock.unit or "the units of the catch"
     kind = "the share of the most selected age" if settings.equation == "pope" else "instantaneous"
     notes = [

@@ -9,7 +9,20 @@ from typing import Any, Literal, NamedTuple
 
 from fishlib._math import exp, log, maximum, minimum, stack, total
 
-__all__ = ["Life", "advance", "alive", "at_age", "beverton_holt", "equilibrium", "solve_F", "year"]
+__all__ = [
+    "HIGHEST_F",
+    "Equation",
+    "Life",
+    "advance",
+    "alive",
+    "at_age",
+    "beverton_holt",
+    "equilibrium",
+    "recruits",
+    "solve_F",
+    "sustained_SSB",
+    "year",
+]
 
 Equation = Literal["baranov", "pope"]
 HIGHEST_F = {"baranov": 5.0, "pope": 0.9}
@@ -37,9 +50,9 @@ def alive(F: Any, M: Any, time: float, fished: float, equation: Equation) -> Any
     return exp(-M * time) * (1 - F * fished) if equation == "pope" else exp(-M * time - F * fished)
 
 
-def advance(survivors: Any, recruits: Any) -> Any:
-    """Next year's numbers. `recruits` is a block of one row."""
-    return stack(recruits, survivors[:-2], survivors[-2:-1] + survivors[-1:])
+def advance(survivors: Any, young: Any) -> Any:
+    """Next year's numbers. `young`, the recruits, is a block of one row."""
+    return stack(young, survivors[:-2], survivors[-2:-1] + survivors[-1:])
 
 
 def equilibrium(survival: Any) -> Any:
@@ -96,3 +109,13 @@ def beverton_holt(R0: Any, K: Any, steepness: Any) -> tuple[Any, Any]:
     `steepness` is the share of `R0` that a fifth of `K` produces.
     """
     return 4 * steepness * R0 / (5 * steepness - 1), K * (1 - steepness) / (5 * steepness - 1)
+
+
+def recruits(SSB: Any, alpha: Any, beta: Any) -> Any:
+    """The Beverton–Holt curve."""
+    return alpha * SSB / (beta + SSB)
+
+
+def sustained_SSB(per_recruit: Any, alpha: Any, beta: Any) -> Any:
+    """The SSB that replaces itself on that curve, at this SSB per recruit; below zero if none."""
+    return alpha * per_recruit - beta

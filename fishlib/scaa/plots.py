@@ -10,6 +10,7 @@ from fishlib.ui._style import Axes
 
 __all__ = [
     "by_component",
+    "fan",
     "mean_composition",
     "selectivity",
     "spawning_biomass",
@@ -32,6 +33,7 @@ def spawning_biomass(
 
 
 def selectivity(ax: Axes, table: pd.DataFrame) -> None:
+    """A line by age for each column."""
     for position, name in enumerate(table):
         ax.plot(table[name], linewidth=1.2, label=name, **style.series(position))
     style.label(ax, "Selectivity", "Age", "Share of the greatest")
@@ -73,7 +75,8 @@ def swept(ax: Axes, SSB: pd.Series, unit: str) -> None:
     style.legend(ax, "lower left")
 
 
-def _fan(ax: Axes, paths: pd.DataFrame, unit: str) -> None:
+def fan(ax: Axes, paths: pd.DataFrame, unit: str) -> None:
+    """`paths` has a row of SSB by year for each weight."""
     shown = paths.iloc[np.unique(np.linspace(0, len(paths) - 1, 12).round().astype(int))]
     for i, (weight, path) in enumerate(shown.iterrows()):
         label = f"Weight {weight:g}" if i in (0, len(shown) - 1) else None

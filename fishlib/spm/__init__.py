@@ -4,8 +4,9 @@ from fishlib.spm import model
 from fishlib.spm._assessment import Assessment
 from fishlib.spm._bayes import Posterior, bayes, meyer_millar
 from fishlib.spm._bootstrap import Bootstrap
+from fishlib.spm._plan import Plan
 from fishlib.spm._profile import Profile
-from fishlib.spm._projection import Plan, Projection, RiskTable
+from fishlib.spm._projection import Projection, RiskTable
 from fishlib.spm._state_space import StateSpaceFit, state_space
 from fishlib.spm._summary import Summary
 from fishlib.spm._trial import Trial, trial

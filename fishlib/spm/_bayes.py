@@ -16,8 +16,9 @@ from fishlib.inference import _checks as common
 from fishlib.inference._priors import Prior
 from fishlib.spm import _checks
 from fishlib.spm._assessment import Assessment
+from fishlib.spm._forward import Draws
 from fishlib.spm._hidden import Hidden
-from fishlib.spm._projection import Draws, Projects
+from fishlib.spm._projection import Projects
 from fishlib.spm._settings import Settings
 from fishlib.spm._setup import prepare
 from fishlib.spm._state_space import covariance_at, optimum

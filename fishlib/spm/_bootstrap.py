@@ -14,8 +14,9 @@ from fishlib.data import Stock
 from fishlib.inference import Result, _intervals
 from fishlib.inference._checks import Check, checks_of, checks_table
 from fishlib.inference._least_squares import on_bound
+from fishlib.spm._forward import Draws
 from fishlib.spm._problem import Problem
-from fishlib.spm._projection import Draws, Projects
+from fishlib.spm._projection import Projects
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

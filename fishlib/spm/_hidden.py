@@ -17,9 +17,9 @@ from fishlib._typing import Array
 from fishlib.inference._derivatives import jacobian
 from fishlib.inference._laplace import Laplace
 from fishlib.spm import _search, model
+from fishlib.spm._forward import Draws
 from fishlib.spm._parameters import sigma_names
 from fishlib.spm._problem import Problem
-from fishlib.spm._projection import Draws
 from fishlib.spm._setup import Setup, prepare, reference_points
 
 _HALF_LOG_2PI = 0.5 * float(np.log(2 * np.pi))

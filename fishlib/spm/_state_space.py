@@ -16,8 +16,9 @@ from fishlib.inference._laplace import Laplace
 from fishlib.inference._least_squares import on_bound
 from fishlib.spm import _checks
 from fishlib.spm._assessment import Assessment
+from fishlib.spm._forward import Draws
 from fishlib.spm._hidden import Hidden
-from fishlib.spm._projection import Draws, Projects
+from fishlib.spm._projection import Projects
 from fishlib.spm._settings import Settings
 from fishlib.spm._setup import prepare
 
@@ -29,11 +30,11 @@ _CLEARLY_WORSE = stats.chi2.ppf(0.95, 1) / 2  # in negative log likelihood
 class StateSpaceFit(Assessment, Projects):
     """A production model with both kinds of error, made by `state_space`.
 
-    `series` adds each year's ``process_error``. Projections draw from a normal approximation to the
-    uncertainty in the log parameters and log biomass.
+    `series` adds each year's ``process_error``, and `log_likelihood` includes any priors. Projections
+    draw from a normal approximation to the uncertainty in the log parameters and log biomass.
     """
 
-    negative_log_likelihood: float
+    log_likelihood: float
     _point: Array
     _covariance: Array
 
@@ -127,7 +128,7 @@ def _fit(stock: Stock, settings: Settings) -> StateSpaceFit:
         seen.expected(hidden.expected_biomass(point), q),
         innovations,
         _fit,
-        least,
+        -least,
         point,
         covariance,
     )

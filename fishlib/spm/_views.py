@@ -140,11 +140,9 @@ def of_projection(draws: Projects, catch: float, years: int, lines: Sequence[str
     """`lines` is the source that makes ``draws``."""
     projection = draws.project(years, catch=catch, seed=1)
     largest = draws.risk_table([], years=years, seed=1).largest_catch
-    risks, count, unit = (
-        projection.risks(),
-        len(projection.trajectories()),
-        projection.fit.stock.unit,
-    )
+    risks = projection.risks()
+    count = len(projection.trajectories())
+    unit = projection.fit.stock.unit
     cards = [
         Headline(name, probability(risk, count), f"limit {limit:.0%}: {'met' if met else 'broken'}")
         for name, risk, limit, met in risks.itertuples()

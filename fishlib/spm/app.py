@@ -15,7 +15,7 @@ from fishlib.ui import _code, _controls, _formats
 from fishlib.ui._app import App
 from fishlib.ui._view import View
 
-__all__ = ["assessment"]
+__all__ = ["build"]
 
 _PICTURES = {
     "Overview": "overview",
@@ -44,7 +44,7 @@ _SLOW = {
 }
 
 
-def assessment(*stocks: Stock) -> App:
+def build(*stocks: Stock, heading: bool = True, **opening: Any) -> App:
     """An app that fits production models to `stocks`; by default, to the bundled ones."""
     stocks = stocks or tuple(bundled(INDICES).values())
     controls = {
@@ -83,7 +83,7 @@ def assessment(*stocks: Stock) -> App:
     return App(
         controls,
         compute,
-        title="Surplus production",
+        title="Surplus production" if heading else "",
         sentence="Fit a production model to catches and indices, and see how the size, yield and "
         "status of the stock depend on what you assume.",
         height=4.9,
@@ -91,6 +91,7 @@ def assessment(*stocks: Stock) -> App:
         upload=_formats.STOCK,
         on_stock=lambda controls, stock: _views.range_years(controls["last"], stock),
         slow=slow,
+        opening=opening,
     )
 
 

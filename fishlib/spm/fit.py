@@ -24,6 +24,8 @@ from fishlib.spm._process_error import process_problem
 from fishlib.spm._settings import Bounds, Settings
 from fishlib.spm._setup import prepare
 
+__all__ = ["Fit", "fit"]
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Assessment):

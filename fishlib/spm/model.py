@@ -11,6 +11,7 @@ from fishlib._math import exp, expm1, log
 from fishlib._typing import Array, Values
 
 __all__ = [
+    "HIGHEST_F",
     "biomass",
     "continuous_F",
     "continuous_biomass",

@@ -35,7 +35,7 @@ def reference_points(
     sigma: float | None = None,
     n: float | None = None,
     noise: Literal["beta", "lognormal"] = "beta",
-    method: Literal["exact", "expansion", "printed", "simulation"] | None = None,
+    method: Literal["exact", "expansion", "published", "simulation"] | None = None,
     seed: int | None = None,
 ) -> ReferencePoints:
     """Stochastic MSY, Bmsy and Fmsy, from `r`, `K` and `sigma` or from a `fit`.
@@ -48,7 +48,7 @@ def reference_points(
         The shape of the production curve; 2, Schaefer's, by default.
     method
         By default "exact" for Schaefer's curve with beta noise, and "simulation" otherwise.
-        "printed" is the expansion with the two slips that it has in Cadigan's lecture.
+        "published" is the expansion with the two slips that it has in Cadigan's lecture.
 
     Raises
     ------
@@ -57,7 +57,7 @@ def reference_points(
     """
     world = world_of(fit, r, K, sigma, n, noise)
     method = method or ("exact" if world.is_exact else "simulation")
-    one_of(method, "method", ["exact", "expansion", "printed", "simulation"])
+    one_of(method, "method", ["exact", "expansion", "published", "simulation"])
     if method != "simulation" and not world.is_exact:
         raise ValueError(f"method={method!r} needs n = 2 and beta noise. Use 'simulation'.")
     scale = pd.Series({"MSY": world.K, "Bmsy": world.K, "Fmsy": 1.0})
@@ -72,7 +72,8 @@ def reference_points(
         estimate = exact
     else:
         estimate = (
-            pd.Series(model.expansion(world.r, world.sigma, printed=method == "printed")) * scale
+            pd.Series(model.expansion(world.r, world.sigma, published=method == "published"))
+            * scale
         )
         gap = (estimate / exact - 1).abs().max()
         advice = "" if gap < 0.01 else " Use method='exact'."

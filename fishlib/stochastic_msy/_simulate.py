@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from fishlib._arguments import count, not_negative, positive, seed_or_new
+from fishlib._arguments import count, not_negative, one_of, positive, seed_or_new
 from fishlib._typing import Array
 from fishlib.inference import Result, _intervals
 from fishlib.inference._checks import checks_table
@@ -34,10 +34,11 @@ class Simulation(Result):
     _biomass: Array
     _catch: Array
 
-    @property
-    def trajectories(self) -> pd.DataFrame:
-        """Simulated biomass, with a row per stock and a column per year."""
-        return pd.DataFrame(self._biomass.T.copy()).rename_axis(index="simulation", columns="year")
+    def trajectories(self, name: str = "biomass") -> pd.DataFrame:
+        """Simulated "biomass" or "catch", with a row per stock and a column per year."""
+        one_of(name, "name", ["biomass", "catch"])
+        values = self._biomass if name == "biomass" else self._catch
+        return pd.DataFrame(values.T.copy()).rename_axis(index="simulation", columns="year")
 
     @property
     def series(self) -> pd.DataFrame:
@@ -69,9 +70,9 @@ class Simulation(Result):
 
     def plot(self) -> "Figure":
         """The simulated stocks, where they settle, and yield and risk at other harvests."""
-        from fishlib.stochastic_msy.plots import _overview
+        from fishlib.stochastic_msy._pictures import overview
 
-        return _overview(self).figure()
+        return overview(self).figure()
 
 
 def simulate(

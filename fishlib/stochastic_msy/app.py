@@ -12,21 +12,22 @@ from fishlib._text import number, probability
 from fishlib.data import Stock
 from fishlib.inference import LogNormal
 from fishlib.spm.model import reference_points
-from fishlib.stochastic_msy.plots import _overview
+from fishlib.stochastic_msy._pictures import overview
 from fishlib.ui import _code, _controls, _formats
 from fishlib.ui._app import App
 from fishlib.ui._view import Headline, View
 
-__all__ = ["harvesting"]
+__all__ = ["build"]
 
 _SIMULATIONS = 400
+_MADE_UP = {"A made-up one, with K = 1,000": "made up"}
 
 
-def harvesting(*, heading: bool = True, **opening: Any) -> App:
-    """An app that fishes simulated stocks. `opening` sets its controls by name."""
+def build(*stocks: Stock, heading: bool = True, **opening: Any) -> App:
+    """An app that fishes simulated stocks like those in `stocks`; by default, a made-up one."""
     policies = {"A constant share of the stock": "F", "A constant catch": "catch"}
     controls = {
-        "stock": _controls.choice("Stock", {"A made-up one, with K = 1,000": None}),
+        "stock": _controls.data_menu(stocks) if stocks else _controls.choice("Stock", _MADE_UP),
         "sigma": _controls.slider("Noise σ (SD of the yearly factor)", 0.1, 0.0, 0.4, 0.01),
         "r": _controls.slider("Growth rate r (per year)", 0.37, 0.05, 0.95, 0.01),
         "harvest": _controls.slider("Harvest (% of Fmsy or MSY)", 100, 0, 150, 5),
@@ -39,12 +40,10 @@ def harvesting(*, heading: bool = True, **opening: Any) -> App:
         ),
     }
 
-    def fit_to(controls: Mapping[str, widgets.Widget], stock: Stock | None) -> None:
+    def fit_to(controls: Mapping[str, widgets.Widget], stock: Stock | str) -> None:
         best = _estimates(stock)[0]
-        controls["r"].value, controls["sigma"].value = (
-            round(best["r"], 2),
-            round(best["sigma_process"], 2),
-        )
+        controls["r"].value = round(best["r"], 2)
+        controls["sigma"].value = round(best["sigma_process"], 2)
 
     return App(
         controls,
@@ -60,10 +59,10 @@ def harvesting(*, heading: bool = True, **opening: Any) -> App:
 
 
 @lru_cache(maxsize=2)
-def _estimates(stock: Stock | None) -> tuple[Mapping[str, float], str]:
+def _estimates(stock: Stock | str) -> tuple[Mapping[str, float], str]:
     """Where r, K and the noise come from, and a remark on that."""
     made_up = {"r": 0.37, "K": 1000.0, "sigma_process": 0.1}
-    if stock is None:
+    if isinstance(stock, str):
         return made_up, ""
     options: dict[str, Any] = {
         "priors": {"sigma_process": LogNormal(0.1, 0.5)},
@@ -73,7 +72,7 @@ def _estimates(stock: Stock | None) -> tuple[Mapping[str, float], str]:
         fit = spm.state_space(stock, **options)
     except (ValueError, FitError) as error:
         return made_up, f"Your data could not be fitted, so this is the made-up stock. {error} "
-    failed = ", ".join(fit.checks.query("not passed").index) or "none"
+    failed = fit._failed or "none"
     return (
         fit.estimates["estimate"],
         "K, and r and σ at first, are from a state-space fit to your data, with a prior "
@@ -81,7 +80,7 @@ def _estimates(stock: Stock | None) -> tuple[Mapping[str, float], str]:
     )
 
 
-def _view(stock: Stock | None, harvest: int, policy: str, **world: Any) -> View:
+def _view(stock: Stock | str, harvest: int, policy: str, **world: Any) -> View:
     fitted, origin = _estimates(stock)
     K = float(f"{fitted['K']:.4g}")
     points = reference_points(world["r"], K, world["n"])
@@ -115,7 +114,7 @@ def _view(stock: Stock | None, harvest: int, policy: str, **world: Any) -> View:
     return View(
         simulation,
         cards,
-        _overview(simulation),
+        overview(simulation),
         _code.script(*lines, "result.plot()"),
         lambda: tables | {"curves": simulation.curves()},
         origin + remark,

@@ -38,17 +38,17 @@ def mean_biomass(r: float, sigma: float, F: Values) -> Array:
     return np.maximum((1 + r - F) * alpha / (r * (alpha + beta)), 0)
 
 
-def expansion(r: float, sigma: float, *, printed: bool = False) -> dict[str, float]:
+def expansion(r: float, sigma: float, *, published: bool = False) -> dict[str, float]:
     """Reference points as series in sigma, which hold while it is small.
 
-    `printed` gives MSY as Cadigan's lecture prints it, with a stray square and a wrong sign.
+    `published` gives MSY as Cadigan's lecture prints it, with a stray square and a wrong sign.
     """
     s2, s4 = sigma**2, sigma**4
-    second = s2 / (r * (1 - r / 4) ** (2 if printed else 1))
+    second = s2 / (r * (1 - r / 4) ** (2 if published else 1))
     fourth = 4 * s4 * (r**4 - 4 * r**3 - 12 * r**2 + 48 * r - 16) / (r**2 * (4 - r) ** 4)
     biomass_fourth = 8 * s4 * (3 * r**3 - 18 * r**2 + 12 * r + 32) / (r * (4 - r) ** 5)
     return {
-        "MSY": r / 4 * (1 - second + (fourth if printed else -fourth)),
+        "MSY": r / 4 * (1 - second + (fourth if published else -fourth)),
         "Bmsy": (1 - 8 * s2 / (r * (4 - r) ** 2) - biomass_fourth) / 2,
         "Fmsy": r / 2 - 2 * (2 - r) * s2 / (4 - r) ** 2,
     }

@@ -38,6 +38,8 @@ class App(widgets.VBox):
         Values to open on, in place of the controls' own.
     """
 
+    controls: dict[str, widgets.Widget]
+
     def __init__(
         self,
         controls: Mapping[str, widgets.Widget],

@@ -26,7 +26,7 @@ def slider(label: str, value: float, low: float, high: float, step: float) -> wi
 
 
 def choice(label: str, options: Mapping[str, Any]) -> widgets.Widget:
-    """A menu of values by label, which opens on the first."""
+    """A menu of values by label, which opens on the first. None would show as a blank."""
     first = next(iter(options.values()))
     return widgets.Dropdown(options=list(options.items()), **_common(label, first))
 

@@ -5,8 +5,6 @@ import zipfile
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from fishlib._errors import DataError
 from fishlib._paths import BUNDLED
 from fishlib.data import (
@@ -36,7 +34,6 @@ class Format(NamedTuple):
     example: str  # a file or folder among the bundled data
     choices: Callable[[Sequence[Source], str | None], Choices]
     read: Callable[[Sequence[Source], str | None, Chosen], Any]
-    preview: Callable[[Any], pd.DataFrame]
 
     def template(self) -> tuple[str, bytes]:
         """A bundled stock, to overwrite with one's own."""
@@ -161,19 +158,16 @@ STOCK = Format(
     "witch_flounder.csv",
     _stock_choices,
     _stock,
-    Stock.to_frame,
 )
 AGES = Format(
     "an ASAP3 file, a Lowestoft set, or tables like the template's",
     "winter_flounder",
     _age_choices,
     _age_stock,
-    lambda stock: stock.to_stock().to_frame().join(stock.catch_at_age.add_prefix("catch at age ")),
 )
 RECRUITS = Format(
     "a table by year, and a schedule by age",
     "gulf_of_maine_cod",
     _recruit_choices,
     _recruits,
-    lambda stock: stock.table,
 )

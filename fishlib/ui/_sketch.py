@@ -98,11 +98,8 @@ class Sketch:
             look = {"marker": marker, "linestyle": dashes[0] if dashes else "none", **look}
             given = given[:-1]
         y = given[-1]
-        if len(given) == 2:
-            x = given[0]
-        else:
-            x = y.index if isinstance(y, pd.Series) else np.arange(len(y))
-        self._add("line", x, y, look, transform)
+        own = y.index if isinstance(y, pd.Series) else np.arange(np.size(y))
+        self._add("line", given[0] if len(given) == 2 else own, y, look, transform)
 
     def _segments(self, at: Any, low: Any, high: Any) -> tuple[Array, Array]:
         at, low, high = np.broadcast_arrays(*(np.asarray(v, float) for v in (at, low, high)))
@@ -128,11 +125,9 @@ class Sketch:
         columns = np.array(np.broadcast_arrays(*(np.asarray(v, float) for v in (x, one, other))))
         x, one, other = columns[:, np.isfinite(columns).all(axis=0)]
         if step:
-            x, one, other = (
-                np.r_[x[:1], np.repeat((x[1:] + x[:-1]) / 2, 2), x[-1:]],
-                one.repeat(2),
-                other.repeat(2),
-            )
+            x = np.r_[x[:1], np.repeat((x[1:] + x[:-1]) / 2, 2), x[-1:]]
+            one = one.repeat(2)
+            other = other.repeat(2)
         self._add("area", np.r_[x, x[::-1]], np.r_[one, other[::-1]], look)
 
     def stairs(self, heights: Array, edges: Array, **look: Any) -> None:

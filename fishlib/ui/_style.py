@@ -28,7 +28,7 @@ INK = "#222222"
 GREY = "#8C8C8C"
 
 _COLOURS = [INK, ORANGE, GREEN, RED, PURPLE, SKY, BLUE]
-_MARKERS = "os^Dv<>PX"
+_MARKERS = "os^Dv<>dp"
 
 _VIRIDIS = [(68, 1, 84), (59, 82, 139), (33, 145, 140), (94, 201, 98), (200, 224, 32)]
 

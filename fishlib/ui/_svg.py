@@ -115,8 +115,8 @@ class _Panel:
             return ""
         place, columns = self.sketch.key
         longest = max(len(str(mark.look["label"])[:34]) for mark in named)
-        size = min(8.5, max(5.5, (self.width / columns - 22) / (0.52 * longest)))
-        rows, step, each = -(-len(named) // columns), 1.25 * size, 22 + 0.52 * size * longest
+        size = min(8.5, max(5.5, (self.width / columns - 22) / (0.57 * longest)))
+        rows, step, each = -(-len(named) // columns), 1.25 * size, 22 + 0.57 * size * longest
         wide, tall = columns * each, rows * step + 2
 
         def corner(name: str) -> tuple[float, float]:

@@ -29,7 +29,7 @@ class Upload(widgets.VBox):
             description="Choose files", multiple=True, icon="", layout={"width": "160px"}
         )
         self.decimal = _controls.choice(
-            "Decimal mark", {"Work it out": None, "Point": ".", "Comma": ","}
+            "Decimal mark", {"Work it out": "", "Point": ".", "Comma": ","}
         )
         self.decimal.layout.width = "220px"
         self._roles = widgets.Box(
@@ -82,7 +82,7 @@ class Upload(widgets.VBox):
         for menu in self.menus.values():
             menu.close()
         self.menus, self._roles.children = {}, ()
-        choices = self._form.choices(self._sources, self.decimal.value)
+        choices = self._form.choices(self._sources, self.decimal.value or None)
         if len(choices) > _MOST_MENUS:
             raise ValueError(
                 f"An app takes up to {_MOST_MENUS} columns or tables. Leave some out, or use Python."
@@ -100,16 +100,13 @@ class Upload(widgets.VBox):
 
     def _read(self) -> None:
         chosen = {key: menu.value for key, menu in self.menus.items()}
-        read = self._form.read(self._sources, self.decimal.value, chosen)
-        self._stock = stock = type(read)(
-            **read._arguments() | {"name": self._name, "notes": read.notes}
-        )
-        table = _html.scrolling(_html.table(self._form.preview(stock)), "11em")
-        self._preview.value = "".join(
-            [
-                _html.notice("Read as:", stock._heading(), "good"),
-                *map(_html.paragraph, stock.notes[:20]),
-                table,
-            ]
+        read = self._form.read(self._sources, self.decimal.value or None, chosen)
+        self._stock = stock = read._with(name=self._name)
+        parts = [_html.notice("Read as:", stock._heading(), "good")]
+        parts += map(_html.paragraph, stock.notes[:20])
+        if len(stock.notes) > 20:
+            parts.append(_html.paragraph(f"There are {len(stock.notes) - 20} more such notes."))
+        self._preview.value = "".join(parts) + _html.scrolling(
+            _html.table(stock._preview()), "11em"
         )
         self._accept.disabled = False

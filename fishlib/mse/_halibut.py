@@ -1,4 +1,4 @@
-"""Two ready-made sets of operating models."""
+"""Made-up operating models like Greenland halibut."""
 
 from dataclasses import replace
 from functools import cache
@@ -8,20 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
-from fishlib import scaa
 from fishlib._typing import Array
-from fishlib.data import load
 from fishlib.mse._operating_model import Gear, OperatingModel, weights_of
 from fishlib.scaa import model
-from fishlib.scaa._cases import case_options
 
 _ILLUSTRATION = (
-    "An illustration like Greenland halibut, and not an assessment of it. Known: steepness 0.9, sigma_R "
-    "0.2, M 0.12, maturity at 10, peak selectivity at 8, a weight of 2.64 kg at 10+, "
-    "recent catches, and for "
-    "2016 an SSB of 85 kt and 86 kt at ages 5–9. Assumed: the growth and selectivity "
-    "curves, the surveys, "
-    "every variant, and steady recruitment before 2016."
+    "An illustration like Greenland halibut, and not an assessment of it. Known: steepness 0.9, "
+    "sigma_R 0.2, M 0.12, maturity at 10, peak selectivity at 8, a weight of 2.64 kg at 10+, "
+    "recent catches, and for 2016 an SSB of 85 kt and 86 kt at ages 5–9. Assumed: the growth and "
+    "selectivity curves, the surveys, every variant, and steady recruitment before 2016."
 )
 # For each survey: the age that it sees best, the month, and the SD of its log.
 _SURVEYS = {
@@ -41,25 +36,6 @@ _VARIANTS: dict[str, dict[str, Any]] = {
     "steepness 0.5": {"steepness": 0.5},
     "M rising": {"old_M": 0.5},
 }
-
-
-def flounder_models(*cases: int) -> dict[str, OperatingModel]:
-    """The winter flounder cases, by default all eight.
-
-    Their flat surveys are level from age 4, as in the published table, so case 7 is the small stock.
-    """
-    names = list(case_options(True))
-    if not set(cases) <= set(range(1, len(names) + 1)):
-        raise ValueError(f"The cases are numbered 1 to {len(names)}.")
-    return {
-        names[case - 1]: _flounder(names[case - 1]) for case in cases or range(1, len(names) + 1)
-    }
-
-
-@cache
-def _flounder(name: str) -> OperatingModel:
-    options: dict[str, Any] = case_options(True)[name] | {"equilibrium_M": None}
-    return replace(OperatingModel.from_fit(scaa.fit(load("winter_flounder"), **options)), notes=())
 
 
 def halibut_illustration(*names: str) -> dict[str, OperatingModel]:

@@ -1,0 +1,56 @@
+"""The two tests that must pass before the index method gives advice."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from fishlib._text import number, probability
+from fishlib._typing import Array
+from fishlib.index_method import model
+from fishlib.inference._checks import SIGNIFICANCE, Check
+
+if TYPE_CHECKING:
+    pass
+
+
+def null_correlations(series: pd.DataFrame, window: int, n_sims: int, seed: int) -> Array:
+    """Catches and indices are each drawn with replacement. Gaps stay where they are."""
+    rng, shape = np.random.default_rng(seed), (n_sims, len(series))
+    catch = rng.choice(series["catch"].to_numpy(), shape)
+    index = rng.choice(series["index"].dropna().to_numpy(), shape)
+    index[:, series["index"].isna()] = np.nan
+    null = model.log_correlation(
+        model.relative_F(catch, index), model.replacement_ratio(index, window)
+    )
+    return null[np.isfinite(null)]
+
+
+def negative_slope(b: pd.Series, df: int) -> Check:
+    finding = (
+        f"The slope is {number(b['estimate'], 2)}, with a standard error of {number(b['se'], 2)}."
+    )
+    if b["estimate"] + stats.t.isf(SIGNIFICANCE / 2, df) * b["se"] < 0:
+        return Check("negative slope", True, finding)
+    return Check(
+        "negative slope",
+        False,
+        f"{finding} The index does not clearly fall when fishing is heavier, so a threshold would "
+        "mean nothing. The survey may be too noisy, or the catch too small or too poorly known.",
+    )
+
+
+def randomization(correlation: float, null: Array, p_value: float) -> Check:
+    finding = (
+        f"The correlation is {correlation:.2f}. Random series give {np.median(null):.2f} on the "
+        f"median, and {probability(p_value, len(null))} of them give less."
+    )
+    if p_value < SIGNIFICANCE:
+        return Check("randomization", True, finding)
+    return Check(
+        "randomization",
+        False,
+        f"{finding} It could arise only because the index is in both ratios. Try a longer series, "
+        "another index or another method.",
+    )

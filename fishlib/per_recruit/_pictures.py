@@ -1,0 +1,70 @@
+"""Which panels make up each picture of a per-recruit result."""
+
+from functools import partial
+
+import numpy as np
+
+from fishlib.data._plots import ssb_or_recruits
+from fishlib.inference import _plots as common
+from fishlib.inference._pictures import heading
+from fishlib.per_recruit import Proxies, ReferencePoints, plots
+from fishlib.ui import _style as style
+from fishlib.ui._picture import Panel, Picture
+from fishlib.ui._style import Axes
+
+
+def of_points(points: ReferencePoints) -> Picture:
+    curves, draw = points.curves(), partial(plots.against_F, points=points.estimates)
+    panels = [
+        partial(draw, curve=curves["Y/R"], title="Yield per recruit", y_label="kg"),
+        partial(draw, curve=curves["%SPR"], title="SSB per recruit", y_label="% of unfished"),
+    ]
+    return Picture.of(panels, heading(points))
+
+
+def of_proxies(proxies: Proxies) -> Picture:
+    stock = proxies.stock
+    best = proxies.estimates["estimate"]
+    points = proxies.per_recruit.estimates
+    pairs = stock.pairs
+
+    def through_time(ax: Axes, column: str, level: float, line: str) -> None:
+        style.reference(ax, level, line)
+        ssb_or_recruits(ax, stock, column)
+        style.legend(ax, "upper right")
+
+    def scatter(ax: Axes) -> None:
+        smooth = common.lowess(pairs["ssb"].to_numpy(), pairs["recruits"].to_numpy(), 2 / 3)
+        ax.plot(*smooth, color=style.BLUE, linewidth=2, label="Lowess")
+        plots.stock_and_recruits(ax, stock)
+        style.legend(ax, "upper left")
+
+    def implied(ax: Axes) -> None:
+        used = proxies.recruits
+        moments = [*used.quantile([0.25, 0.5]), used.mean(), used.quantile(0.75)]
+        for position, name in enumerate(["F0.1", proxies._rate]):
+            SSB = np.array(moments) * points.loc[name, "SSB/R"] * stock._per_kg
+            ax.plot(
+                np.arange(4) + 0.1 * position,
+                SSB,
+                ls="none",
+                label=f"At {name}",
+                **style.series(position),
+            )
+        style.label(
+            ax,
+            "The SSB that they imply",
+            "Recruitment",
+            style.with_unit("SSB", stock.unit),
+            from_zero=True,
+        )
+        ax.set_xticks(range(4), ["25%", "Median", "Mean", "75%"])
+        style.legend(ax, "lower right")
+
+    panels: list[Panel] = [
+        partial(through_time, column="ssb", level=best["Bmsy"], line="Bmsy proxy"),
+        partial(through_time, column="recruits", level=best["recruits"], line="Used for the proxy"),
+        scatter,
+        implied,
+    ]
+    return Picture.of(panels, heading(proxies))

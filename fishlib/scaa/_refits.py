@@ -1,0 +1,42 @@
+"""Summing up the many refits of a sweep or a profile."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from fishlib.inference._checks import Check
+from fishlib.inference._newton import Minimum
+from fishlib.scaa import _checks
+from fishlib.scaa._problem import Problem
+
+if TYPE_CHECKING:
+    pass
+
+GROUPS = ["survey indices", "fishery ages", "survey ages", "recruitment", "penalties"]
+
+
+def grouped(terms: pd.Series) -> pd.Series:
+    """The components of a likelihood, summed by the kind of data."""
+
+    def group(name: str) -> str:
+        kinds = {"index": GROUPS[0], "ages": GROUPS[1 if name == "ages fishery" else 2]}
+        return kinds.get(name.split()[0], name if name == "recruitment" else "penalties")
+
+    sums = terms.drop("total", errors="ignore").groupby(group).sum().reindex(GROUPS, fill_value=0.0)
+    return pd.concat([sums, pd.Series({"total": sums.sum()})])
+
+
+def state(problem: Problem, end: Minimum) -> tuple[pd.Series, pd.Series, float]:
+    """The likelihood's terms, SSB by year, and K."""
+    graph = problem.graph
+    values = graph.outputs.split(problem.report(end.theta))
+    SSB = pd.Series(values["SSB"] * graph.catch_scale, problem.stock.catch.index)
+    return pd.Series(values["terms"], graph.terms), SSB, values["K"][0] * graph.catch_scale
+
+
+def all_converged(ends: dict[float, Minimum] | dict[tuple[str, float], Minimum]) -> Check:
+    failed = [key for key, end in ends.items() if not _checks.converged(end).passed]
+    message = f"{len(ends) - len(failed)} of {len(ends)} refits converged."
+    return Check(
+        "refits", not failed, message + (f" The first that did not: {failed[0]}." if failed else "")
+    )
