@@ -17,8 +17,8 @@ import fishlib as fl
 LARGE = """
 import resource, timeit, closed_loop
 design = closed_loop.design()
-print(*(timeit.timeit(lambda: closed_loop.fl.mse.run(*design, n, seed=1), number=1) for n in (100,
-100, 1000)))
+for n in (100, 100, 1000):
+    print(timeit.timeit(lambda: closed_loop.fl.mse.run(*design, n, seed=1), number=1))
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
 """
 

@@ -45,6 +45,8 @@ def test_every_app_takes_its_own_template_and_names_stay_text(path):
     app = app_of(path)
     panel = upload(app, "empty.csv", b"")
     assert "Not read." in page(app) and button(app, "Use these data").disabled
+    upload(app, "large.csv", bytes(8_000_001))
+    assert "which is the limit" in page(app)
     name, content = panel._form.template()
     upload(
         app,

@@ -152,5 +152,7 @@ def _surveys(
         table = table[whole].T.groupby(lambda age: min(age, ages[-1])).sum().T
         if not table.empty:
             surveys[name] = Survey(table.sum(axis=1), table, float(opens + closes) / 2)
+    if not surveys:
+        raise DataError("It holds no survey with the years and ages of the catch.")
     notes.append("Each survey's index is its numbers per unit of effort, summed over its ages.")
     return surveys

@@ -27,6 +27,11 @@ def read_age_stock(
             found = _asap.read_asap(text_of(sources[0], encoding, notes))
         elif form == "Lowestoft":
             found = _lowestoft.read_lowestoft(sources, encoding)
+        elif len(sources) == 1:
+            raise DataError(
+                "One table is not a catch-at-age stock, and this does not start with the comments of "
+                "an ASAP3 file. Give the whole folder, zip or workbook."
+            )
         else:
             found = _age_folder.read_tables(sources, encoding, decimal)
     notes += [*found.pop("notes"), *given.pop("notes", ())]

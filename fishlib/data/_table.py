@@ -67,10 +67,10 @@ class Table:
         values = [_numbers.parse(cell, self.decimal) for cell in column]
         for (label, cell), value in zip(column.items(), values, strict=True):
             if value is None:
+                where = "at age" if self.cells.index.name == "age" else "in"
                 raise DataError(
-                    f"{self.source.name}: Column {column.name!r} has {cell[:40]!r} in {label}, "
-                    "which is not a number. Correct it, or leave it blank if the value is "
-                    "missing."
+                    f"{self.source.name}: Column {column.name!r} has {cell[:40]!r} {where} {label}, "
+                    "which is not a number. Correct it, or leave it blank if the value is missing."
                 )
         return pd.Series(values, index=column.index, name=column.name, dtype=float)
 

@@ -10,11 +10,13 @@ from typing import Any
 import ipywidgets as widgets
 
 from fishlib import _html
+from fishlib.data import _limits
 from fishlib.data._sources import Source, gather, in_memory
 from fishlib.ui import _controls, _download
 from fishlib.ui._formats import Format, Key
 
 _MOST_MENUS = 60
+_MOST_MB = 8  # JupyterLab passes no message over 10 MB
 
 
 class Upload(widgets.VBox):
@@ -41,7 +43,8 @@ class Upload(widgets.VBox):
         )
         name, content = form.template()
         needs = _html.paragraph(
-            f"Give {form.needs}. Text files, Excel workbooks and zips are read, up to 8 MB in all."
+            f"Give {form.needs}. Text files, Excel workbooks and zips are read, up to "
+            f"{_MOST_MB} MB in all."
         )
         intro = widgets.HTML(needs + _download.links({name: content}, "An example to fill in:"))
         super().__init__(
@@ -72,6 +75,7 @@ class Upload(widgets.VBox):
         self._sources, self._roles.children = [], ()
         if self.picker.value:
             files = [in_memory(file["name"], bytes(file["content"])) for file in self.picker.value]
+            _limits.at_most(sum(len(file.content) for file in files), _MOST_MB * 10**6, "bytes")
             self._name = PurePath(files[0].name).stem if len(files) == 1 else "Your stock"
             self._sources = gather(files)[0]
             self._offer()

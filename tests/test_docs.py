@@ -1,0 +1,43 @@
+import re
+import runpy
+
+import pytest
+from support import APPS, ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def text(name):
+    return (ROOT / name).read_text("utf-8")
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(path):
+    for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([\w-]+))?\)", path.read_text("utf-8")):
+        page = path.parent / target if target else path
+        assert page.exists(), target
+        if anchor:
+            headings = re.findall("(?m)^## (.+)", page.read_text("utf-8"))
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_every_page_and_app_is_listed():
+    assert all(f"docs/{page.name}" in text("README.md") for page in PAGES[1:])
+    assert all(f"notebooks/{app.name}" in text("docs/teaching.md") for app in APPS)
+
+
+@pytest.mark.parametrize("part", ["production", "noise", "replacement", "per_recruit"])
+def test_the_quick_rows_of_the_published_table_are_current(part):
+    rows = list(runpy.run_path(ROOT / "docs/published.py")[part]())
+    assert rows and set(rows) <= set(text("docs/published.md").splitlines())
+
+
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/reference-points.md", "docs/management-procedures.md"]
+)
+def test_the_first_example_runs(name, tmp_path, monkeypatch):
+    example = re.search(r"```python\n(.*?)```", text(name), re.DOTALL)[1]
+    monkeypatch.chdir(tmp_path)
+    namespace = {}
+    exec(f"import fishlib as fl\n{example}", namespace)
+    assert {"fit", "future", "result"} & set(namespace)
