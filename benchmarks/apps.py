@@ -87,6 +87,8 @@ def rows():
             labels[name] = namespace["app"].controls[SLIDERS[name]].description
             write(folder / f"slow_{name}.ipynb", made + INTERACT.format(name=SLIDERS[name]))
         with browser_on(folder.parent) as (browser, address, _):
+            from playwright.sync_api import Error
+
             page = browser.new_page(viewport={"width": 1280, "height": 720})
 
             def opening(name):
@@ -111,7 +113,10 @@ def rows():
             for name in names:
                 first = median(opening(name) for _ in range(OPENINGS))
                 ours = pressing(labels[name])
-                opening(f"slow_{name}")
+                try:
+                    opening(f"slow_{name}")
+                except Error:  # nbclient now and then hangs on the Output widget of interact
+                    opening(f"slow_{name}")
                 opens = f"opens in {first:.1f} s, {first / bare:.1f} × a bare page"
                 yield Row(
                     f"App: {name.replace('_', ' ')}", "interact", pressing("value"), ours, opens

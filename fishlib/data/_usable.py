@@ -32,7 +32,8 @@ def positive_indices(owner: str, table: pd.DataFrame, zeros: str) -> tuple[pd.Da
     one_of(zeros, "zeros", ["error", "missing"])
     notes = []
     for name in table:
-        zero = table.index[table[name] == 0]
+        values = table[name].to_numpy()
+        zero = table.index[values == 0]
         if len(zero) and zeros == "error":
             raise DataError(
                 f"{owner}: index {name!r} is zero in {year_list(zero)}, and zero has no "
@@ -40,7 +41,7 @@ def positive_indices(owner: str, table: pd.DataFrame, zeros: str) -> tuple[pd.Da
             )
         if len(zero):
             notes.append(f"Zeros in {name!r} were treated as missing: {year_list(zero)}.")
-        usable = table.index[table[name] > 0]
+        usable = table.index[values > 0]
         if len(usable) < 2:
             period = f"{table.index[0]}–{table.index[-1]}"
             has = f"a value only in {usable[0]}" if len(usable) else f"none in {period}"

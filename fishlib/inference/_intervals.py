@@ -1,5 +1,6 @@
 """Tables of estimates with intervals."""
 
+import functools
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
@@ -9,6 +10,8 @@ from scipy import stats
 
 from fishlib._typing import Array
 from fishlib.inference._derivatives import floored_log, jacobian
+
+_COLUMNS = ["estimate", "se", "lower", "upper"]
 
 
 def tails(level: float) -> Array:
@@ -21,9 +24,7 @@ def tails(level: float) -> Array:
 def estimates_table(
     labels: Sequence[object], estimate: Array, se: Array, lower: Array, upper: Array
 ) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"estimate": estimate, "se": se, "lower": lower, "upper": upper}, index=list(labels)
-    )
+    return pd.DataFrame(np.column_stack([estimate, se, lower, upper]), list(labels), _COLUMNS)
 
 
 def delta_method(
@@ -33,11 +34,17 @@ def delta_method(
 
     `log_slopes` holds the derivatives of each log estimate with respect to the parameters.
     """
+    return estimates_table(labels, estimate, *_spread(estimate, log_slopes, covariance, cutoff))
+
+
+def _spread(
+    estimate: Array, log_slopes: Array, covariance: Array, cutoff: float
+) -> tuple[Array, Array, Array]:
     log_se = np.sqrt(np.abs(((log_slopes @ covariance) * log_slopes).sum(-1)))
     reach = np.minimum(cutoff * log_se, 700)
     with np.errstate(over="ignore"):
         upper = np.where((reach < 700) | (estimate == 0), estimate * np.exp(reach), np.inf)
-    return estimates_table(labels, estimate, estimate * log_se, estimate * np.exp(-reach), upper)
+    return estimate * log_se, estimate * np.exp(-reach), upper
 
 
 def normal_table(
@@ -54,13 +61,12 @@ def normal_table(
     slopes = jacobian(lambda at: np.stack(list(quantities(at).values()), -1), best)
     cutoff = stats.t.ppf(tails(level)[1], df)
     sizes = np.maximum(np.abs(estimate), 1e-100)
-    table = delta_method(list(values), sizes, slopes / sizes[:, None], covariance, cutoff)
-    table["estimate"], table["cv"] = estimate, table["se"] / sizes
-    for name in signed:
-        table.loc[name, ["lower", "upper"]] = values[name] + cutoff * table.loc[
-            name, "se"
-        ] * np.array([-1, 1])
-    return table
+    se, lower, upper = _spread(sizes, slopes / sizes[:, None], covariance, cutoff)
+    plain = [name in signed for name in values]
+    lower = np.where(plain, estimate - cutoff * se, lower)
+    upper = np.where(plain, estimate + cutoff * se, upper)
+    columns = np.column_stack([estimate, se, lower, upper, se / sizes])
+    return pd.DataFrame(columns, list(values), [*_COLUMNS, "cv"])
 
 
 def sigma_row(sigma: float, df: float, level: float) -> list[float]:
@@ -122,14 +128,14 @@ def from_draws(
 def series_columns(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """Estimates tables by year, side by side as ``<name>``, ``<name>_lower``, ``<name>_upper``."""
     suffixes = {"estimate": "", "lower": "_lower", "upper": "_upper", "cv": "_cv"}
-    return pd.DataFrame(
-        {
-            name + end: table[key]
-            for name, table in tables.items()
-            for key, end in suffixes.items()
-            if key in table
-        }
-    ).rename_axis("year")
+    years = functools.reduce(pd.Index.union, (table.index for table in tables.values()))
+    columns = {
+        name + suffixes[key]: values
+        for name, table in tables.items()
+        for key, values in zip(table, table.reindex(years).to_numpy().T, strict=True)
+        if key in suffixes
+    }
+    return pd.DataFrame(columns, years.rename("year"))
 
 
 def last_rows(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from fishlib._typing import Array, Positions, Values
 from fishlib.data import Stock
 from fishlib.data._usable import positive_indices, require_stock
 from fishlib.inference import LogNormal
+from fishlib.inference._derivatives import hessian, jacobian
 from fishlib.replacement_yield import model
 
 # The range searched for the lowest biomass of the period, as the log of a multiple of the mean catch.
@@ -127,6 +128,8 @@ class Problem:
         rates, lows = np.meshgrid(1 + reach, np.linspace(LOWEST[0], LOWEST[1], 33))
         at = self.objective(self.complete(rates, lows)).argmin()
         start = np.array([rates.flat[at], lows.flat[at]])
+        if (theta := self._newton(self.complete(*start))) is not None:
+            return theta
         size = np.array([0.1 * max(1, abs(start[0])), -0.3 if start[1] > 0 else 0.3])
         found = optimize.minimize(
             lambda x: self.objective(self.complete(*x)),
@@ -141,6 +144,27 @@ class Problem:
             },
         )
         return self.complete(*found.x)
+
+    def _newton(self, theta: Array) -> Array | None:
+        """The minimum, quickly, if it is a plain one well inside the range of biomass."""
+        low, high = np.exp(LOWEST + np.array([1, -1]))
+        for _ in range(12):
+            if not low < self.biomass(theta).min() / self.scale < high:
+                return None
+            slope, curvature = self.derivatives(theta)
+            if np.linalg.eigvalsh(curvature)[0] <= 1e-6:
+                return None
+            theta = theta - (step := np.linalg.solve(curvature, slope))
+            if slope @ step < 1e-12:
+                return theta
+        return None
+
+    def derivatives(self, theta: Array) -> tuple[Array, Array]:
+        """The gradient and the Hessian of the objective."""
+        steps = np.full(len(theta), 1e-5)
+        steps[:2] *= self.biomass(theta).min() / self.scale
+        slope = jacobian(lambda at: self.objective(at)[..., None], theta)[0]
+        return slope, hessian(self.objective, theta, steps)
 
 
 def problem_of(
@@ -186,22 +210,21 @@ def problem_of(
 def _index(
     stock: Stock, values: pd.Series, q: float | LogNormal | None, variance: str, left_out: bool
 ) -> Index:
-    name, at = str(values.name), np.flatnonzero(values.notna())
-    cv = stock.cv[name].iloc[at]
-    if cv.notna().any() and not (cv > 0).all():
+    name, known = str(values.name), values.notna().to_numpy()
+    at, cv = np.flatnonzero(known), stock._cv[name].to_numpy()[known]
+    has_cv = not np.isnan(cv).all()
+    if has_cv and not (cv > 0).all():
         raise DataError(
             f"{stock.name}: index {name!r} has CVs, but none above zero in "
-            f"{year_list(cv.index[~(cv > 0)])}. Give one for every value, or for none."
+            f"{year_list(values.index[at[~(cv > 0)]])}. Give one for every value, or for none."
         )
-    if cv.isna().all() and variance == "published":
+    if not has_cv and variance == "published":
         raise DataError(f"{stock.name}: variance='published' needs CVs, and {name!r} has none.")
-    if cv.isna().all() and len(at) < _FEWEST_FOR_SD and not left_out:
+    if not has_cv and len(at) < _FEWEST_FOR_SD and not left_out:
         raise DataError(
             f"{stock.name}: index {name!r} has no CVs, and {len(at)} values are too few to "
             f"estimate its SD from. Give CVs or {_FEWEST_FOR_SD} values, or name it in leave_out."
         )
-    sd = (
-        model.log_sd(cv.to_numpy(), published=variance == "published") if cv.notna().any() else None
-    )
+    sd = model.log_sd(cv, published=variance == "published") if has_cv else None
     held = q if q is None or isinstance(q, LogNormal) else positive(q, f"q for {name!r}")
     return Index(name, at, np.log(values.to_numpy()[at]), sd, held)

@@ -14,7 +14,6 @@ from fishlib._typing import Array
 from fishlib.data import Stock
 from fishlib.inference import LogNormal, Result, _intervals
 from fishlib.inference import _checks as common
-from fishlib.inference._derivatives import hessian, jacobian
 from fishlib.replacement_yield import _checks
 from fishlib.replacement_yield._problem import Problem, problem_of
 from fishlib.replacement_yield._profile import Profile, profile
@@ -190,11 +189,9 @@ def fit(
 
 def _covariance(problem: Problem, theta: Array) -> tuple[Array, bool]:
     """The inverse Hessian, which is huge in any flat direction, and whether `theta` is a minimum."""
-    steps = np.full(len(theta), 1e-5)
-    steps[:2] *= problem.biomass(theta).min() / problem.scale
-    sizes, directions = np.linalg.eigh(hessian(problem.objective, theta, steps))
+    slope, curvature = problem.derivatives(theta)
+    sizes, directions = np.linalg.eigh(curvature)
     covariance = directions / np.maximum(np.abs(sizes), 1e-12) @ directions.T
-    slope = jacobian(lambda at: problem.objective(at)[..., None], theta)[0]
     return covariance, bool(sizes.min() > 0 and slope @ covariance @ slope < 1e-4)
 
 

@@ -29,9 +29,9 @@ _PICTURES = {
     "Mean proportions at age": "compositions",
     "Residuals at age": "bubbles",
 }
-# Every refit starts from the fits at these two weights, never from the frame before. So what is
-# shown cannot depend on the path of a slider, and both optima are tried.
-_ANCHORS = (0.15, 1.0)
+# Every refit starts from the stock's own fit and from one with this weight on the survey ages, and
+# never from the frame before. So the path of a slider changes nothing, and both optima are tried.
+_HEAVY = 1.0
 
 
 def build(*stocks: AgeStock, heading: bool = True, **opening: Any) -> App:
@@ -85,26 +85,31 @@ def _mean_M(stock: AgeStock) -> float:
     return max(0.01, round(float(Settings.of(stock, {}).mortality(stock).mean(axis=None)), 2))
 
 
-@lru_cache(maxsize=12)
-def _fitted(stock: AgeStock, **options: Any) -> scaa.Fit:
-    return scaa.fit(stock, **options)
+@lru_cache(maxsize=6)
+def _starts(stock: AgeStock, **form: Any) -> list[scaa.Fit]:
+    own = scaa.fit(stock, **form)
+    return [own, own.refit(survey_weight=_HEAVY)]
 
 
 def _view(
     stock: AgeStock, picture: str, M: float, surveys: int | str, domed: bool, **weights: Any
 ) -> View:
-    form: dict[str, Any] = {"survey_flat_from": surveys, **_code.zeros_option(stock.to_stock())}
-    base = _fitted(stock, compositions="lognormal", **_code.zeros_option(stock.to_stock()))
-    form |= {"fishery_flat_from": "domed"} if domed else {}
-    form |= {"compositions": "lognormal"} if "compositions" in stock.settings else {}
-    starts = [_fitted(stock, survey_weight=weight, **form) for weight in _ANCHORS]
+    usual: dict[str, Any] = _code.zeros_option(stock.to_stock())
+    usual |= {"compositions": "lognormal"} if "compositions" in stock.settings else {}
+    form, own = dict(usual), Settings.of(stock, {})
+    if surveys != own.survey_flat_from:
+        form["survey_flat_from"] = surveys
+    if domed != (own.fishery_flat_from == "domed"):
+        form["fishery_flat_from"] = "domed" if domed else None
+    base, starts = _starts(stock, **usual)[0], _starts(stock, **form)
     pattern = stock._biology["M"].mean(axis=None)
     factor = 1.0 if round(pattern, 2) == M else round(M / float(pattern), 6)
     fit = scaa.fit(stock, start=starts, M=factor * stock.biology["M"], **weights, **form)
     lines = [
         _code.source(stock),
         f"form = {form!r}",
-        f"starts = [fl.scaa.fit(stock, survey_weight=w, **form) for w in {_ANCHORS}]",
+        "own = fl.scaa.fit(stock, **form)",
+        f"starts = [own, own.refit(survey_weight={_HEAVY})]",
         f"M = {factor} * stock.biology['M']",
         "result = "
         + _code.call("fl.scaa.fit", "stock", "start=starts", "M=M", "**form", **weights),

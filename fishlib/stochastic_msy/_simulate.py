@@ -1,6 +1,7 @@
 """Yield and the risk of collapse under a constant harvest rate or a constant catch."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -56,17 +57,7 @@ class Simulation(Result):
 
         Rows are the harvest as a share of the deterministic MSY or Fmsy.
         """
-        world, (years, n_sims) = self._world, self._catch.shape
-        shares, points = np.arange(16) / 10, world.deterministic
-        tables = {}
-        for policy, catch, F in [("F", 0, points["Fmsy"]), ("catch", points["MSY"], 0)]:
-            # Beta noise does not exist at the lowest rates of a very productive stock.
-            kept = shares[world.r - shares * F < 1] if F and world.noise == "beta" else shares
-            kept = kept[kept > 0] if catch else kept
-            biomass, taken = world.run(kept * catch, kept * F, years, n_sims, self.seed)
-            outcomes = _outcomes(biomass, taken, self.collapse * world.K)
-            tables[policy] = pd.DataFrame({k: v.mean(-1) for k, v in outcomes.items()}, kept)
-        return pd.concat(tables, names=["policy", "share"])
+        return _curves(self._world, *self._catch.shape, self.collapse, self.seed).copy()
 
     def plot(self) -> "Figure":
         """The simulated stocks, where they settle, and yield and risk at other harvests."""
@@ -129,6 +120,19 @@ def simulate(
         biomass[:, 0],
         taken[:, 0],
     )
+
+
+@lru_cache(maxsize=4)  # they do not depend on the harvest, so its slider need not wait for them
+def _curves(world: World, years: int, n_sims: int, collapse: float, seed: int) -> pd.DataFrame:
+    shares, points, tables = np.arange(16) / 10, world.deterministic, {}
+    for policy, catch, F in [("F", 0, points["Fmsy"]), ("catch", points["MSY"], 0)]:
+        # Beta noise does not exist at the lowest rates of a very productive stock.
+        kept = shares[world.r - shares * F < 1] if F and world.noise == "beta" else shares
+        kept = kept[kept > 0] if catch else kept
+        biomass, taken = world.run(kept * catch, kept * F, years, n_sims, seed)
+        outcomes = _outcomes(biomass, taken, collapse * world.K)
+        tables[policy] = pd.DataFrame({k: v.mean(-1) for k, v in outcomes.items()}, kept)
+    return pd.concat(tables, names=["policy", "share"])
 
 
 def _outcomes(biomass: Array, taken: Array, lowest: float) -> dict[str, Array]:

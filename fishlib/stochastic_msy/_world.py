@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
+from scipy.interpolate import CubicSpline
 
 from fishlib._arguments import not_negative, one_of, positive
 from fishlib._errors import FitError
@@ -63,13 +64,13 @@ class World:
             grown = production.step(np.maximum(now, _GONE * self.K), 0.0, self.r, self.K, self.n)
             available = np.maximum(grown, 0) * (now > _GONE * self.K)
             taken[year] = np.minimum(catch[:, None] + F[:, None] * now, available)
-            biomass[year + 1] = (available - taken[year]) * first[:, i] * second[:, j]
+            biomass[year + 1] = (available - taken[year]) * first.take(i, 1) * second.take(j, 1)
         return biomass, taken
 
     def _noise_tables(self, rates: Array) -> list[Array]:
         """Two factors by (rate, level), each with a mean of one, whose product is the noise."""
         if self.sigma == 0:
-            tables = [np.ones((len(rates), _LEVELS))] * 2
+            tables: list[Array] = [np.ones((len(rates), _LEVELS))] * 2
         elif self.noise == "lognormal":
             half = np.exp(np.sqrt(np.log1p(self.sigma**2) / 2) * special.ndtri(_SHARES))
             tables = [np.tile(half, (len(rates), 1))] * 2
@@ -79,8 +80,17 @@ class World:
             shapes = model.noise_parameters(self.r, self.sigma, np.minimum(rates, self.r)[:, None])
             if min(shape.min() for pair in shapes for shape in pair) <= 0:
                 raise FitError(f"Beta noise cannot have an SD of {self.sigma:g}. Use 'lognormal'.")
-            tables = [special.betaincinv(*pair, _SHARES) for pair in shapes]
+            tables = [_beta_quantiles(*pair) for pair in shapes]
         return [table / table.mean(axis=1, keepdims=True) for table in tables]
+
+
+def _beta_quantiles(a: Array, b: Array) -> Array:
+    """At `_SHARES`. The inverse is slow, so a smooth one is found at fewer points and joined up."""
+    if min(a.min(), b.min()) < 1:
+        return special.betaincinv(a, b, _SHARES)
+    scores = special.ndtri(_SHARES)
+    knots = np.linspace(scores[0], scores[-1], 129)
+    return CubicSpline(knots, special.betaincinv(a, b, special.ndtr(knots)), axis=1)(scores)
 
 
 def require_beta(r: float, F: float) -> None:
