@@ -17,7 +17,7 @@ from common import browser_on
 
 from fishlib.course._copy import copy_course
 
-IDLE = 30  # seconds, in place of the usual 600
+IDLE = 240  # seconds, in place of 600. Much less would stop kernels whose pages are still loading.
 
 
 def kernels():
@@ -43,7 +43,7 @@ def main(students=30):
                     "url => { location = url }", f"{address}/voila/render/notebooks/{name}.ipynb"
                 )
             for page in pages:
-                page.wait_for_function(SHOWN, timeout=600_000, polling=1000)
+                page.wait_for_function(SHOWN, timeout=1000 * IDLE, polling=1000)
             print(
                 f"{students} of {students} had a picture within {time.monotonic() - began:.0f} s.",
                 flush=True,
@@ -67,7 +67,7 @@ def main(students=30):
                 )
                 page.context.close()
             began = time.monotonic()
-            while kernels() and time.monotonic() - began < 4 * IDLE:
+            while kernels() and time.monotonic() - began < 2 * IDLE:
                 time.sleep(1)
             print(
                 f"{len(kernels())} kernels were left {time.monotonic() - began:.0f} s "

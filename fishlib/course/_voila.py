@@ -48,6 +48,7 @@ def serve(folder: Path, options: list[str]) -> None:
     settings = Config(json.loads(_SETTINGS.read_text("utf-8")))
     # Seconds after which a kernel with no page is stopped, in case its page could not say goodbye.
     settings.MappingKernelManager.cull_idle_timeout = 600
+    settings.MappingKernelManager.cull_interval = 60
     # A class that opens a page together starts all its kernels at once.
     settings.VoilaExecutor.startup_timeout = 300
     settings.Voila.tornado_settings = {"websocket_max_message_size": 50_000_000}
