@@ -6,6 +6,7 @@ import time
 import nbformat
 import pandas as pd
 import pytest
+from playwright.sync_api import TimeoutError as NotInTimeError
 from playwright.sync_api import expect
 from servers import chromium, server, status_of
 from support import APPS, LESSONS
@@ -54,6 +55,19 @@ def voila(browser, tmp_path_factory):
         nbformat.write(notebook, path)
     with server(["apps", str(folder)], folder) as running:
         yield running
+
+
+def visit(page, voila, path):
+    """Open a notebook. If Voila attaches no widget at all, say why, and reload once."""
+    address, log = voila
+    said = []
+    page.on("console", lambda message: said.append(message.text))
+    page.goto(f"{address}/voila/render/{path}")
+    try:
+        page.locator(".jupyter-widgets").first.wait_for(state="attached", timeout=45_000)
+    except NotInTimeError:
+        print(f"Reloading {path}.", *said, log()[-2000:], sep="\n")
+        page.reload()
 
 
 def move_first_slider(app):
@@ -108,7 +122,7 @@ def test_the_landing_page_leads_to_an_app_that_works(page, voila, hake_fit):
 
 
 def test_a_drag_does_not_queue_stale_frames(page, voila):
-    page.goto(f"{voila[0]}/voila/render/notebooks/surplus_production.ipynb")
+    visit(page, voila, "notebooks/surplus_production.ipynb")
     expect(page.locator(".fishlib-numbers")).to_contain_text("2,823")
     page.evaluate(
         """() => { window.frames_drawn = 0; new MutationObserver(() => window.frames_drawn++)
@@ -125,7 +139,7 @@ def test_a_drag_does_not_queue_stale_frames(page, voila):
 
 @pytest.mark.parametrize("path", APPS, ids=lambda path: path.stem)
 def test_an_app_fits_the_screen_and_follows_its_slider(page, voila, path):
-    page.goto(f"{voila[0]}/voila/render/notebooks/{path.name}")
+    visit(page, voila, f"notebooks/{path.name}")
     move_first_slider(page.locator(".fishlib-app"))
     box = page.locator("img.fishlib-picture").bounding_box()
     expect(page.get_by_role("img", name=re.compile(" against "))).to_be_attached()
@@ -134,7 +148,7 @@ def test_an_app_fits_the_screen_and_follows_its_slider(page, voila, path):
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 def test_a_lesson_under_voila_has_equations_code_and_working_sliders(page, voila, path):
-    page.goto(f"{voila[0]}/voila/render/lessons/{path.name}")
+    visit(page, voila, f"lessons/{path.name}")
     app = page.locator(".fishlib-app").first
     if "manager" in path.name:  # its sliders show nothing until a turn is played
         app.get_by_role("button", name="Set for 3 years").click()

@@ -51,5 +51,7 @@ def serve(folder: Path, options: list[str]) -> None:
     settings.MappingKernelManager.cull_interval = 60
     # A class that opens a page together starts all its kernels at once.
     settings.VoilaExecutor.startup_timeout = 300
+    # By default, a busy server gives up on a cell's output after four seconds, and shows a blank.
+    settings.VoilaExecutor.iopub_timeout = 120
     settings.Voila.tornado_settings = {"websocket_max_message_size": 50_000_000}
     CourseVoila.launch_instance([str(folder), *options], config=settings)
