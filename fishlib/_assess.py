@@ -1,5 +1,6 @@
 """Assessing whatever a file holds, with each method that it can support."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import fishlib as fl
+from fishlib import _html
 from fishlib.data._age_folder import plain
 from fishlib.data._read_age_stock import format_of
 from fishlib.data._read_recruitment import BY_YEAR, role_of, tables_of
@@ -20,29 +22,57 @@ _OPTIONS: dict[Callable[..., Any], set[str]] = {
     fl.read_age_stock: {"M", "spawning_time"},
     fl.read_recruitment: {"recruit_age", "recruit_unit", "spawning_time", "species"},
 }
+_FLAGS = {"zeros", "seed", "unit", "decimal", "encoding"}.union(*_OPTIONS.values())
+_TARGETS = (
+    "Each method finds Bmsy in its own way, so their figures differ. Rebuilding aims at that of the "
+    "{}. The stock–recruit models are judged against a proxy that may use fewer years."
+)
+
+
+def as_flags(message: str) -> str:
+    """Messages name Python's arguments, such as ``cv_table=``. A shell has flags for some of them."""
+
+    def flag(match: re.Match[str]) -> str:
+        if match[1] not in _FLAGS:
+            return f"{match[0]} (in Python)"
+        value = "NAME ..." if match[2] == "[...]" else (match[2] or "").strip("'\"")
+        return f"--{match[1].replace('_', '-')} {value}".strip()
+
+    return re.sub(r"(?<= )(\w+)=(\[.*?\]|\{.*?\}|'.*?'|\".*?\"|[\w.]*\w)?", flag, message)
 
 
 def assess(files: Sequence[Path], output: Path, seed: int, zeros: str, **given: Any) -> bool:
     """Write one report, and print a line for each method. False if none could be run."""
-    _report.refuse_other_file(output)
+    _report.check_target(output)
     options = {name: value for name, value in given.items() if value is not None}
     reader = _reader(files, options)
     if unused := options.keys() - _OPTIONS[reader] - {"unit", "decimal", "encoding"}:
         raise ValueError(f"--{min(unused).replace('_', '-')} does not apply to this kind of file.")
     stock = reader(files, **options)
-    print(stock)
-    results, skipped = [], {}
+    print(stock._heading(), *map(as_flags, stock.notes), sep="\n")
+    results, overview = [], []
     for name, job in _jobs(stock, seed, zeros):
         try:
             results.append(job())
         except (ValueError, fl.FitError) as error:
-            skipped[name] = str(error)
-            print(f"{name}: not run. {error}")
+            overview.append(_html.notice(f"Not run: {name}.", as_flags(str(error)), "neutral"))
+            print(f"{name}: not run. {as_flags(str(error))}")
         else:
             failed = results[-1]._failed
-            print(f"{name}: " + (f"FAILED CHECKS: {failed}" if failed else "all checks passed"))
+            verdict = f"FAILED CHECKS: {failed}" if failed else "all checks passed"
+            overview.append(_html.notice(f"{name}:", verdict, "bad" if failed else "good"))
+            print(f"{name}: {verdict}")
     if results:
-        print(f"Wrote {_report.write(output, f'Assessment of {stock.name}', results, skipped)}")
+        if any(isinstance(result, fl.recruitment.Comparison) for result in results):
+            overview.append(
+                _html.paragraph(
+                    _TARGETS.format(
+                        "catch-at-age fit" if isinstance(stock, fl.AgeStock) else "proxies"
+                    )
+                )
+            )
+        title = f"Assessment of {stock.name}"
+        print(f"Wrote {_report.write(output, title, results, ''.join(overview), stock)}")
     return bool(results)
 
 

@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -123,10 +122,13 @@ def _split(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
 
 def _run(command: str, options: list[str], **given: Any) -> bool:
     if command == "assess":
-        from fishlib._assess import assess
+        from fishlib._assess import as_flags, assess
 
         os.environ.setdefault("MPLBACKEND", "Agg")
-        return assess(**given)
+        try:
+            return assess(**given)
+        except ValueError as error:
+            raise ValueError(as_flags(str(error))) from None
     if command == "export":
         from fishlib.course._export import export
 
@@ -146,14 +148,6 @@ def _run(command: str, options: list[str], **given: Any) -> bool:
     return True
 
 
-def _as_flags(message: str) -> str:
-    """Messages name Python's arguments, such as ``cv_table=``. Here they are flags."""
-    names = "indices|catch|cv_table|decimal|encoding|zeros"
-    return re.sub(
-        rf"\b({names})=(\[\.\.\.\])?", lambda match: f"--{match[1].replace('_', '-')} ", message
-    )
-
-
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     ours, options = _split(sys.argv[1:] if arguments is None else arguments)
@@ -162,5 +156,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return 0 if _run(options=options, **vars(_parser().parse_args(ours))) else 1
     except (OSError, ValueError) as error:
-        print(f"fishlib: {_as_flags(str(error))}", file=sys.stderr)
+        print(f"fishlib: {error}", file=sys.stderr)
         return 1

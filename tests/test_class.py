@@ -113,7 +113,10 @@ def test_a_report_is_whole_and_replaces_only_a_report(hake, tmp_path):
     ("data", "expected"),
     [
         ("witch_flounder.csv", ["Schaefer model", "replacement yield", "index method on"]),
-        ("gulf_of_maine_haddock.csv", ["Not run: Surplus production", "index method on"]),
+        (
+            "gulf_of_maine_haddock.csv",
+            ["Not run: Surplus production", "--zeros missing", "1977–2014"],
+        ),
         ("winter_flounder", ["catch-at-age", "Mohn", "per recruit", "rebuilding"]),
         ("gulf_of_maine_cod", ["proxies", "stock–recruit models"]),
         ("gulf_of_maine_cod/recruitment.csv", ["ABH", "Not run: Per recruit"]),
@@ -128,6 +131,9 @@ def test_assess_says_what_is_wrong(tmp_path, capsys):
     (tmp_path / "a.csv").write_text("year,catch,effort\n1990,1,2\n")
     assert main(["assess", str(tmp_path / "a.csv"), "-o", str(tmp_path / "r.html")]) == 1
     assert "--indices" in capsys.readouterr().err and not (tmp_path / "r.html").exists()
+    for output in (tmp_path, tmp_path / "r.pdf", tmp_path / "absent/r.html"):
+        assert main(["assess", str(ROOT / "data/namibian_hake.csv"), "-o", str(output)]) == 1
+        assert capsys.readouterr().out == ""  # refused before any work
 
 
 def test_a_copy_keeps_its_edition_and_a_students_work(tmp_path):
@@ -160,6 +166,7 @@ def test_the_export_needs_no_kernel_and_no_internet(tmp_path):
         for part in ["<math", "data:image/svg+xml", "data:image/png", "0.1798", "Worked solution"]
     )
     for path, text in pages.items():
+        assert "not yet answered" not in text and "On Binder" not in text
         assert "<script" not in text and "$" not in re.sub(
             "<pre.*?</pre>", "", text, flags=re.DOTALL
         )
@@ -182,6 +189,10 @@ def test_each_name_has_its_own_stock_and_the_truth_fits_it():
     ]
     assert np.median(errors) == pytest.approx(1, abs=0.08)
     assert all(failed(truth) == ["not wasteful"] for truth in truths.values())
+    sound_truth = truths[sound[0]].estimates["truth"]
+    assert "near Bmsy" in failed(
+        capstone.reveal(sound[0], status=1, MSY=1, catch=1.3 * sound_truth["MSY"])
+    )
     greedy = capstone.reveal("student 1", status=1, MSY=1, catch=1e6)
     assert "safe" in failed(greedy) and "Simulated" in greedy.plot().get_suptitle()
 

@@ -47,6 +47,26 @@ def test_sheets_files_folders_and_zips(tmp_path):
     same(fl.read_stock(folder, cv_table="errors"))
 
 
+def test_a_sheet_for_each_survey(tmp_path):
+    with pd.ExcelWriter(tmp_path / "all.xlsx") as book:
+        WITCH.catch.to_excel(book, sheet_name="Landings")
+        for name in WITCH.indices:
+            table = pd.DataFrame({"Index": WITCH.indices[name], "CV": WITCH.cv[name]})
+            table.to_excel(book, sheet_name=name)
+    same(fl.read_stock(tmp_path / "all.xlsx"))
+
+
+def test_a_place_name_is_not_taken_for_standard_errors():
+    files = [
+        in_memory("catch.csv", WITCH.catch.to_csv().encode()),
+        in_memory("survey SE coast.csv", WITCH.indices.to_csv().encode()),
+    ]
+    assert fl.read_stock(files).indices.equals(WITCH.indices)
+    files[1] = in_memory("survey.csv", b"year,a\n1990,1\n1990,2\n")
+    with pytest.raises(fl.DataError, match=r"^survey\.csv: There is more than one row"):
+        fl.read_stock(files)
+
+
 def test_an_old_workbook_with_dates(tmp_path):
     book = xlwt.Workbook()
     sheet, dated = book.add_sheet("data"), xlwt.easyxf(num_format_str="YYYY-MM-DD")

@@ -245,6 +245,7 @@ def test_lesson_13():
     assert "in {:.0%} of the runs, against {:.0%}".format(
         *risks.loc[1, ["fixed", "rule"]]
     ) in prose(13)
+    assert "risks are {:.0%} and {:.0%}".format(*risks.loc[3, ["fixed", "rule"]]) in prose(13)
     assert (catches["fixed"] > catches["rule"]).all() and (risks["fixed"] == 0).sum() == 3
     MSY = [world.reference_points["MSY"] for world in worlds.values()]
     assert np.round([min(MSY), max(MSY)], -2).tolist() == [800, 2700]
@@ -273,4 +274,9 @@ def test_lesson_14():
     assert 0.2 < ((catches >= band["lower"]) & (catches <= band["upper"])).all(axis=1).mean() < 0.3
     assert result.estimates["AAV"].iloc[0] > 3 * band["median"].pct_change().abs().mean()
     scores = result.estimates.loc["baseline, A"]
+    assert f"about {round(robust.estimates['mean catch'].iloc[0], -2):,.0f} t" in prose(14)
+    fast = scores.loc["fast", ["AAV", "P(SSB < Blim)"]]
+    assert "by {:.0%} a year, and the risk is {:.0%}".format(*fast) in prose(14)
+    bold = mse.run(BASE, {str(w): mse.TargetRule(w) for w in (1.02, 1.03)}, seed=1).estimates
+    assert "{:.0%} at 1.02, and {:.0%} at 1.03".format(*bold["P(SSB < Blim)"]) in prose(14)
     assert (scores.loc["fast"] > scores.loc["calm"])[["AAV", "P(SSB < Blim)"]].all()

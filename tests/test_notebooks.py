@@ -92,6 +92,11 @@ def test_an_answer_of_the_wrong_kind_is_refused_without_an_error(answer):
     assert check("1.1", answer).status == check("1.5", answer).status == "wrong"
 
 
+def test_a_rounded_answer_counts_only_if_no_mistake_is_as_near():
+    assert check("7.1", 590).status == "right"
+    assert check("2.3", 260).status == "wrong"
+
+
 def test_an_unknown_exercise():
     with pytest.raises(ValueError, match="no exercise '99.1'"):
         check("99.1", 1)

@@ -48,6 +48,10 @@ def read(tmp_path):
         "year,index,name,cv\n2000,1200.5,catch,\n2001,0,catch,\n2002,30,catch,\n2002,.75,cpue,.3\n2000,1.5,cpue,.2\n",
         "year,name,value,cv,catch\n2000,cpue,1.5,.2,1200.5\n2001,cpue,,,0\n2002,cpue,.75,.3,30\n",
         CLEAN.replace("year,catch", "YEAR,Catch (t)").replace("_cv", "_CV"),
+        CLEAN + "2003,,,\n2004,,,\n",
+        "year,survey,biomass,cv,catch\n2000,cpue,1.5,.2,1200.5\n2001,cpue,,,0\n2002,cpue,.75,.3,30\n2001,,,,\n",
+        CLEAN.replace("cpue_cv", "CV (%)").replace("0.2", "20").replace("0.3", "30"),
+        CLEAN.replace("cpue_cv", "cpue CV%").replace("0.2", "20").replace("0.3", "30"),
         "My stock, by year\n" + CLEAN + "Total,1230.5,,\nSource: logbooks\n",
         ",year,catch,cpue,cpue_cv\n1,2002,30,.75,.3\n2,2000,1200.5,1.5,.2\n3,2001,0,,\n",
     ],
@@ -70,6 +74,18 @@ def test_ordinary_files_give_the_same_stock(read, content):
         (CLEAN.replace("cpue_cv", "CPUE"), "same name"),
         (CLEAN.replace("cpue_cv", "other_cv"), "no index 'other'"),
         (CLEAN.replace("cpue_cv", "effort"), r"'effort'.*indices=\["),
+        (CLEAN.replace("cpue_cv", "Bycatch"), "'Bycatch'.*add it to the catch"),
+        (CLEAN.replace("cpue_cv", "Recreational (t)"), "add it to the catch"),
+        (CLEAN.replace("cpue_cv", "cpue_se"), "divide them by their index"),
+        (CLEAN.replace("0.2", "20").replace("0.3", "30"), "too large to hold CVs"),
+        ("year,catch,effort\n2000,1,2\n", "Catch ÷ effort would be one"),
+        (
+            "year,catch,pounds\n" + "".join(f"200{i},{i},{2204.6 * i}\n" for i in range(1, 7)),
+            "'pounds' is the catch again",
+        ),
+        (CLEAN.replace("year", "Season"), "call one 'year'.*'Season'"),
+        ("year,2000,2001,2002,2003\ncatch,1,2,3,4\ncpue,4,3,2,1\n", "Transpose"),
+        (",2000,2001,2002,2003\ncatch,1,2,3,4\ncpue,4,3,2,1\n", "Transpose"),
         (CLEAN.replace("cpue_cv", ""), "Column 4 has values but no heading"),
         (CLEAN.replace("2001,0,,\n", ""), "no value for 2001"),
         (CLEAN.replace("2001,0", "2001,"), "no value for 2001"),
@@ -99,6 +115,13 @@ def test_options_settle_what_is_ambiguous(read):
     assert read("year;catch;cpue\n2000;1.200;3\n", decimal=".").catch[2000] == 1.2
     assert "marée" in read(CLEAN.replace("cpue", "marée").encode("cp1252")).cv
     assert "улов" in read(CLEAN.replace("cpue", "улов").encode("cp1251"), encoding="cp1251").cv
+
+
+def test_naming_one_cv_leaves_the_others_to_their_headings(read):
+    content = "year,catch,a,a_cv,commercial cpue,spread\n2000,1,2,0.1,3,0.4\n"
+    assert read(content, cv={"commercial cpue": "spread"}).cv.loc[2000].tolist() == [0.1, 0.4]
+    stock = read(content, indices=["a"], cv={"a": None})
+    assert stock.cv.isna().all(axis=None) and "'a_cv'" in repr(stock)
 
 
 def test_what_is_left_out_is_noted(read):

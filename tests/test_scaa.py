@@ -229,7 +229,8 @@ def test_lesson_9(flounder):
     assert rises["survey indices"].argmin() == len(rises) - 1 and rises["survey ages"].argmin() == 0
     low = flat.refit(survey_weight=0.6)
     rho = [best(run.retrospective())["SSB"] for run in (flat, low, low.refit(M=0.5))]
-    assert f"SSB of {rho[0]:.2f}" in text and f"rho of {rho[1]:.1f}" in text and rho[2] < 0.2
+    assert f"SSB of {rho[0]:.2f}" in text and f"rho of {rho[1]:.1f}" in text
+    assert f"It is {rho[2]:.2f}, against" in text and rho[2] < 0.2
     table = fl.scaa.compare_weightings(flounder).estimates
     SSB = table.loc["SSB_end"]
     assert SSB.iloc[1:].max() < 0.52 * SSB.iloc[0] and SSB.max() > 4 * SSB.min()

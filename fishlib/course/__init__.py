@@ -1,5 +1,6 @@
 """What the lessons need beside the methods."""
 
 from fishlib.course._check import Feedback, check
+from fishlib.course._show import show
 
-__all__ = ["Feedback", "check"]
+__all__ = ["Feedback", "check", "show"]

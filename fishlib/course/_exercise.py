@@ -31,11 +31,17 @@ class Number:
         for value, hint in self.mistakes:
             if self._near(number, value):
                 return False, hint
-        if number in (float(f"{self.value:.2g}"), float(f"{self.value:.3g}")):
+        if any(self._rounds_to(number, digits) for digits in (2, 3)):
             return True, self.praise
         if math.isclose(number, self.value, rel_tol=5 * self.tolerance):
             return False, f"Close, so perhaps you rounded along the way. {self.hint}"
         return False, self.hint
+
+    def _rounds_to(self, number: float, digits: int) -> bool:
+        """Whether `number` is the answer rounded, finely enough to tell it from any mistake."""
+        step = 10 ** (math.floor(math.log10(abs(self.value) or 1)) + 1 - digits)
+        apart = all(abs(value - self.value) >= step for value, _ in self.mistakes)
+        return apart and number == float(f"{self.value:.{digits}g}")
 
     def _near(self, number: float, value: float) -> bool:
         return math.isclose(number, value, rel_tol=self.tolerance)

@@ -21,6 +21,8 @@ from fishlib import _html
 from fishlib._paths import APP_STYLE
 from fishlib.course._copy import START_PAGE, copy_course
 
+_BINDER = re.compile(r"(?m)^> \*\*On Binder.*")  # a warning that means nothing on a static page
+
 
 class _Renderer(IPythonRenderer):
     """Equations become MathML, which browsers draw by themselves."""
@@ -74,14 +76,13 @@ def _page(path: Path) -> str:
     markdown = MarkdownWithMath(renderer=_Renderer(escape=False, exclude_anchor_links=True))
     parts = []
     for cell in notebook.cells:
+        tags = cell.metadata.get("tags", [])
         if cell.cell_type == "markdown":
-            parts.append(
-                re.sub(r'(href="[\w./]+)\.ipynb"', r'\1.html"', markdown.render(cell.source))
-            )
+            html = markdown.render(_BINDER.sub("", cell.source))
+            parts.append(re.sub(r'(href="[\w./]+)\.ipynb"', r'\1.html"', html))
         else:
-            parts += [_code(cell.source)] * ("app" not in cell.metadata.get("tags", [])) + list(
-                map(_output, cell.outputs)
-            )
+            parts += [] if "app" in tags else [_code(cell.source)]
+            parts += [] if "exercise" in tags else map(_output, cell.outputs)
     body = "".join(parts)
     title = re.search(r"<h1[^>]*>([^<]+)", body)
     home = '<nav><a href="../lessons/00_start.html">Course map</a></nav>'

@@ -26,9 +26,10 @@ _FLAWS = {
     "none": "There was no hidden flaw: only noise.",
     "drifting catchability": "The fleet's catchability rose by 2.5% a year. The survey's did not.",
     "unreported catch": (
-        "From 2008, the true catch was 50% more than was reported. It is taken to stay so."
+        "From 2008, the true catch was 50% more than was reported. It is taken to stay so. "
+        "The checks seldom notice this: a model takes the missing catch for lower production."
     ),
-    "one-way trip": "The stock only ever fell, so the data could not separate r from K.",
+    "one-way trip": "The stock fell and never recovered, which makes r and K hard to separate.",
 }
 
 
@@ -108,6 +109,7 @@ def reveal(name: str, *, status: float, MSY: float, catch: float) -> Truth:
     )
     risk = float((np.min(future[1:], axis=0) < min(0.3 * Bmsy, world.biomass[-1])).mean())
     final = ends[-1, 0]
+    unreported = ", counting what goes unreported" * (world.flaw == "unreported catch")
     checks = [
         Check(
             "safe",
@@ -115,10 +117,15 @@ def reveal(name: str, *, status: float, MSY: float, catch: float) -> Truth:
             f"The chance of falling below 0.3 Bmsy within ten years is {risk:.0%}.",
         ),
         Check(
+            "near Bmsy",
+            final >= 0.8,
+            f"After ten years the median stock is {final:.2f} Bmsy. It should be at least 0.8.",
+        ),
+        Check(
             "not wasteful",
             final < 1.5,
-            f"After ten years the median stock is {final:.2f} Bmsy, and you take "
-            f"{taken / truth['MSY']:.0%} of MSY.",
+            f"You take {taken / truth['MSY']:.0%} of MSY{unreported}, which leaves the stock "
+            f"{'under' if final < 1.5 else 'over'} 1.5 Bmsy.",
         ),
     ]
     return Truth(

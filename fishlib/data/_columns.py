@@ -24,7 +24,8 @@ _NAME_HEADINGS = {
     "index name",
     "index_name",
 }
-_VALUE_HEADINGS = {"index", "value", "values", "obs", "cpue"}
+_NAMELESS = {"index", "value", "values", "obs", "estimate"}
+_VALUE_HEADINGS = _NAMELESS | {"cpue", "biomass", "abundance"}
 _ERRORS = re.compile(r"(?:^|[\W_])(?:(?i:(cv|se)s?)(?:$|[\W_])|(cv|se)(?=[A-Z]))")
 
 
@@ -48,6 +49,7 @@ class Columns:
             raise DataError(
                 f"There is no table {cv_table!r}. Choose from {quoted(s.stem for s in sources)}."
             )
+        tables: list[tuple[Table, list[pd.Series]]] = []
         for source in sources:
             try:
                 table = read_table(source, encoding, decimal)
@@ -56,14 +58,17 @@ class Columns:
                     raise
                 self.notes.append(f"{source.name} has no column 'year', and was not read.")
                 continue
-            named = _ERRORS.search(source.stem) if len(sources) > 1 else None
-            kind = (
-                "cv"
-                if cv_table in (source.stem, source.name)
-                else named and (named[1] or named[2]).lower()
-            )
             with blaming(source.name):
-                self._add(table, kind)
+                tables.append((table, _widened(table)))
+            _limits.at_most(sum(len(found) for _, found in tables), _limits.COLUMNS, "columns")
+        kinds = [_kind(table, tables, cv_table) for table, _ in tables]
+        values = [found for (_, found), kind in zip(tables, kinds, strict=True) if not kind]
+        one_each = sum(len(_nameless(found)) == 1 for found in values) > 1
+        for (table, found), kind in zip(tables, kinds, strict=True):
+            with blaming(table.source.name):
+                self._add(
+                    table, _named_after(table, found) if one_each and not kind else found, kind
+                )
         if not self._found:
             raise DataError(
                 f"{sources[0].name}: No header was found. Name the columns, and call one 'year'."
@@ -98,14 +103,14 @@ class Columns:
             return np.sqrt(np.expm1(values**2))
         return values
 
-    def _add(self, table: Table, kind: str | None) -> None:
+    def _add(self, table: Table, columns: list[pd.Series], kind: str | None) -> None:
         self.notes += table.notes
         if kind == "se":
             self.notes.append(
                 f"{table.source.name} was read as SEs of the log indices. If they are "
                 "CVs, pass cv_table=."
             )
-        for column in _widened(table):
+        for column in columns:
             heading = f"{column.name}_cv" if kind else str(column.name)
             if same := [other for other in self._found if other.casefold() == heading.casefold()]:
                 elsewhere = self._found[same[0]][1] is not table
@@ -118,7 +123,38 @@ class Columns:
                 )
             self._found[heading] = column, table
             self._log_errors |= {heading} if kind == "se" else set()
-            _limits.at_most(len(self._found), _limits.COLUMNS, "columns")
+
+
+def _kind(
+    table: Table, tables: list[tuple[Table, list[pd.Series]]], cv_table: str | None
+) -> str | None:
+    """Whether the name of a table says that it holds "cv" or "se"."""
+    source = table.source
+    if cv_table in (source.stem, source.name):
+        return "cv"
+    if len(tables) == 1 or not (named := _ERRORS.search(source.stem)):
+        return None
+    own, others = (
+        {str(c.name).casefold() for t, found in tables for c in found if (t is table) == mine}
+        for mine in (True, False)
+    )
+    # In the middle of a name, as in "survey SE coast", the letters may well mean something else.
+    at_an_end = named.start() == 0 or named.end() == len(source.stem)
+    return (named[1] or named[2]).lower() if at_an_end or own & others else None
+
+
+def _nameless(columns: list[pd.Series]) -> list[str]:
+    return [str(c.name) for c in columns if split_heading(str(c.name))[0] in _NAMELESS]
+
+
+def _named_after(table: Table, columns: list[pd.Series]) -> list[pd.Series]:
+    """The columns of a table with one series, such as ``Index`` and ``CV``, under the table's name."""
+    if len(nameless := _nameless(columns)) != 1:
+        return columns
+    stem, headings = table.source.stem, [str(column.name) for column in columns]
+    names = {h: f"{stem}_{h}" for h in headings if split_heading(h)[0] in ("cv", "se")}
+    names[nameless[0]] = stem
+    return [c.rename(names.get(h, h)) for c, h in zip(columns, headings, strict=True)]
 
 
 def _widened(table: Table) -> list[pd.Series]:
@@ -133,7 +169,8 @@ def _widened(table: Table) -> list[pd.Series]:
         and (is_words(column) or (repeats and plain[i] != "index" and column.str.isdigit().all()))
     ]
     values = [i for i in range(len(columns)) if i not in namers and plain[i] in _VALUE_HEADINGS]
-    if len(namers) != 1 or len(values) != 1 or not (repeats or plain[values[0]] != "cpue"):
+    values = [i for i in values if plain[i] not in ("biomass", "abundance")] or values
+    if len(namers) != 1 or len(values) != 1 or not (repeats or plain[values[0]] in _NAMELESS):
         return columns
     names, value, wide = columns[namers[0]], columns[values[0]], []
     if (nameless := (names == "") & value.map(_numbers.is_number)).any():
@@ -145,7 +182,8 @@ def _widened(table: Table) -> list[pd.Series]:
     wide += [value[names == name].rename(name) for name in series]
     for i, column in enumerate(columns):
         if plain[i] == "cv":
-            parts = [column[names == name].rename(f"{name}_cv") for name in series]
+            suffix = "_cv" + " (%)" * ("%" in str(column.name))
+            parts = [column[names == name].rename(name + suffix) for name in series]
             wide += [part for part in parts if any(map(_numbers.is_number, part))]
         elif i not in (
             *namers,

@@ -8,7 +8,7 @@ import pandas as pd
 from fishlib._errors import DataError
 from fishlib._text import quoted, year_list
 from fishlib.data._columns import Columns
-from fishlib.data._roles import refuse_row_numbers, roles_of
+from fishlib.data._roles import as_shares, refuse_lookalikes, roles_of
 from fishlib.data._sources import Wheres, blaming, gather
 from fishlib.data._stock import Stock
 from fishlib.data._table import split_heading
@@ -19,7 +19,7 @@ def read_stock(
     *,
     catch: str | None = None,
     indices: Sequence[str] | None = None,
-    cv: Mapping[str, str] | None = None,
+    cv: Mapping[str, str | None] | None = None,
     cv_table: str | None = None,
     name: str | None = None,
     unit: str | None = None,
@@ -36,8 +36,8 @@ def read_stock(
         A text file or an Excel workbook; or a list, folder or zip of them. Tables may be wide, or long
         with a column of series names, and are joined by year.
     catch, indices, cv
-        The catch column; the index columns; and by index, the column of its CVs. By default they are
-        found from the headings.
+        The catch column; the index columns; and by index, the column of its CVs, or None for none.
+        What is not given is found from the headings.
     cv_table
         The file or sheet that holds CVs under the names of the indices, if its name does not say so.
     name, unit
@@ -53,20 +53,19 @@ def read_stock(
         If a file cannot be read, or its values do not make a `Stock`.
     """
     sources, label, notes = gather(path)
-    with blaming(label):
+    with blaming(label, *(source.name for source in sources)):
         columns = Columns(sources, encoding, decimal, cv_table)
         roles = roles_of(columns.numeric, catch, indices, cv)
         used = [roles.catch, *roles.indices, *roles.cv.values()]
         table = pd.concat({heading: columns.numbers(heading) for heading in used}, axis=1)
         if indices is None:
-            refuse_row_numbers(table[roles.indices])
-        catches = _catch_years(
-            table[roles.catch], columns.numbers(roles.catch).index, table[roles.indices]
-        )
-        errors = table[list(roles.cv.values())].set_axis(list(roles.cv), axis=1)
-        checked = Stock(
-            catches, table[roles.indices], errors, name=label
-        )  # so that errors name the file
+            refuse_lookalikes(table[roles.indices], table[roles.catch])
+        catches = _catch_years(table[roles.catch])
+        if empty := set(table.index[table.isna().all(axis=1)]) - set(catches.index):
+            notes.append(f"The rows for {year_list(empty)} hold no values, and were left out.")
+        errors = as_shares(table[list(roles.cv.values())], notes).set_axis(list(roles.cv), axis=1)
+        # It is named for the file here, so that its errors are.
+        checked = Stock(catches, table[roles.indices], errors, name=label)
     notes += columns.notes
     if unused := [heading for heading in columns.headings if heading not in used]:
         notes.append(f"Columns of {label} that were not read: {quoted(unused)}.")
@@ -84,12 +83,9 @@ def read_stock(
     )
 
 
-def _catch_years(catch: pd.Series, own_years: pd.Index, indices: pd.DataFrame) -> pd.Series:
-    """The catches, less the years at either end that are there only for an index."""
+def _catch_years(catch: pd.Series) -> pd.Series:
+    """The catches from the first that is known to the last."""
     known = catch.dropna().index
     if known.empty:
         raise DataError(f"Column {catch.name!r} has no value for {year_list(catch.index)}.")
-    beyond = (catch.index < known.min()) | (catch.index > known.max())
-    return catch[
-        ~(beyond & (indices.notna().any(axis=1).to_numpy() | ~catch.index.isin(own_years)))
-    ]
+    return catch[(catch.index >= known.min()) & (catch.index <= known.max())]

@@ -14,10 +14,14 @@ from fishlib.data._table import split_heading
 _CV_HEADING = re.compile(r"(.+)[_ .-]cv|cv[_ .-](.+)", re.IGNORECASE)
 _NOT_ABUNDANCE = CATCH_HEADINGS.union(
     ["effort", "hours", "days", "trips", "tows", "hooks", "vessels", "boats", "samples"],
-    ["tac", "quota", "discards", "price"],
-    ["cv", "se", "sd", "lower", "upper"],
+    ["tac", "quota", "discard", "discards", "bycatch", "landed", "harvest", "price"],
+    ["cv", "se", "sd", "lower", "upper", "error", "errors", "variance", "uncertainty"],
     ["sst", "temp", "temperature", "depth", "month"],
 )
+# These may be part of an index's name, as in "commercial CPUE", but are not one by themselves.
+_NOT_ALONE = {"commercial", "recreational", "foreign", "domestic", "total", "year", "yr", "date"}
+_PERCENT = re.compile(r"[ _]*[(\[]?(?:%|percent|pct)[)\]]?", re.IGNORECASE)
+_MOST_CV = 3
 
 
 class Roles(NamedTuple):
@@ -30,16 +34,54 @@ class Roles(NamedTuple):
 
 def doubtful(heading: str) -> bool:
     """Whether a heading names something other than abundance."""
-    words = re.split(r"[\W_\d]+", split_heading(heading)[0])
-    is_rate = {"per", "rate"} & set(words) or "/" in split_heading(heading)[0]
-    return bool(_NOT_ABUNDANCE.intersection(words)) and not is_rate
+    words = _words(heading)
+    is_rate = {"per", "rate"} & words or "/" in split_heading(heading)[0]
+    return bool(words & _NOT_ABUNDANCE or (words and words <= _NOT_ALONE)) and not is_rate
+
+
+def _words(heading: str) -> set[str]:
+    return set(re.findall(r"[^\W_\d]+", split_heading(heading)[0]))
+
+
+def _remedy(suspect: str, candidates: Sequence[str]) -> str:
+    words = _words(suspect)
+    remedy = ""
+    if "effort" in words:
+        remedy = " Catch ÷ effort would be one, in a column of its own."
+    elif words & {"se", "sd"}:
+        remedy = " To use SEs, divide them by their index, and end the heading with '_cv'."
+    elif words & {*CATCH_HEADINGS, *_NOT_ALONE, "bycatch", "discards"} - {"year", "yr", "date"}:
+        remedy = " If it is more catch, add it to the catch column."
+    if all(map(doubtful, candidates)) and "effort" in words:
+        return remedy + " Then name that column with indices=[...]."
+    return f"{remedy} Say which of {quoted(candidates)} are indices, with indices=[...]."
 
 
 def cv_columns(headings: Sequence[str]) -> dict[str, str]:
     """For each heading such as ``survey_cv``, the name of its index."""
-    named = {h: match[1] or match[2] for h in headings if (match := _CV_HEADING.fullmatch(h))}
-    others = [h for h in headings if h not in named and h.casefold() != "cv" and not doubtful(h)]
-    return named | {h: others[0] for h in headings if h.casefold() == "cv" and len(others) == 1}
+    plain = {h: _PERCENT.sub("", h) for h in headings}
+    named = {
+        h: found[1] or found[2] for h in headings if (found := _CV_HEADING.fullmatch(plain[h]))
+    }
+    others = [h for h in headings if h not in named and not doubtful(h)]
+    return named | {
+        h: others[0] for h in headings if plain[h].casefold() == "cv" and len(others) == 1
+    }
+
+
+def as_shares(cv: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Columns of CVs, with those that are headed as percentages divided by 100."""
+    shares = cv.copy()
+    for heading, column in cv.items():
+        if _PERCENT.search(str(heading)):
+            shares[heading] = column / 100
+            notes.append(f"Column {heading!r} was read as percentages.")
+        elif column.count() and column.median() > _MOST_CV:
+            raise DataError(
+                f"Column {heading!r} is too large to hold CVs, such as 0.2. If these are "
+                "percentages, put (%) in the heading. If they are SEs, divide them by the index."
+            )
+    return shares
 
 
 def catch_columns(headings: Sequence[str]) -> list[str]:
@@ -56,7 +98,7 @@ def roles_of(
     headings: list[str],
     catch: str | None,
     indices: Sequence[str] | None,
-    cv: Mapping[str, str] | None,
+    cv: Mapping[str, str | None] | None,
 ) -> Roles:
     def named(name: str, what: str) -> str:
         if str(name).casefold() not in by_name(headings):
@@ -69,18 +111,21 @@ def roles_of(
             "Exactly one column must be named 'catch', but beside the year there are "
             f"{quoted(headings)}. Say which it is, with catch=."
         )
-    cv_of = (
-        cv_columns(headings)
-        if cv is None
-        else {named(c, "column"): named(i, "index") for i, c in cv.items()}
-    )
-    candidates = [heading for heading in headings if heading not in cv_of and heading != found[0]]
+    settled = {named(index, "index"): column for index, column in (cv or {}).items()}
+    cv_of = {named(column, "column"): index for index, column in settled.items() if column}
+    guessed = cv_columns(headings)
+    candidates = [h for h in headings if h not in (*cv_of, *guessed, found[0]) or h in settled]
+    cv_of = {
+        heading: name
+        for heading, name in guessed.items()
+        if heading not in settled and by_name(headings).get(name.casefold()) not in settled
+    } | cv_of
     if indices is None:
         chosen = candidates
         if suspects := list(filter(doubtful, candidates)):
             raise DataError(
-                f"Column {suspects[0]!r} does not look like an index of abundance. "
-                f"Say which of {quoted(candidates)} are, with indices=[...]."
+                f"Column {suspects[0]!r} does not look like an index of abundance."
+                + _remedy(suspects[0], candidates)
             )
     else:
         chosen = list(
@@ -105,10 +150,16 @@ def roles_of(
     return Roles(found[0], chosen, paired)
 
 
-def refuse_row_numbers(indices: pd.DataFrame) -> None:
+def refuse_lookalikes(indices: pd.DataFrame, catch: pd.Series) -> None:
+    """Refuse columns whose values show that they are not indices, whatever their headings."""
     for name, column in indices.items():
+        ratio = (column / catch.where(catch > 0)).dropna()
         if len(column) > 4 and column.sort_values().diff().iloc[1:].eq(1).all():
-            raise DataError(
-                f"Column {name!r} counts up in ones, like row numbers and unlike an index. "
-                f"Say which of {quoted(indices)} are indices, with indices=[...]."
-            )
+            cause = "counts up in ones, like row numbers and unlike an index"
+        elif column.nunique() > 4 and len(ratio) > 4 and ratio.max() < 1.001 * ratio.min():
+            cause = "is the catch again, or a fixed multiple of it"
+        else:
+            continue
+        raise DataError(
+            f"Column {name!r} {cause}. Say which of {quoted(indices)} are indices, with indices=[...]."
+        )

@@ -29,12 +29,13 @@ Wheres: TypeAlias = Where | Iterable[Where]
 
 
 @contextmanager
-def blaming(name: str) -> Iterator[None]:
-    """Start any DataError with the `name` of the file, unless it has it already."""
+def blaming(name: str, *others: str) -> Iterator[None]:
+    """Start any DataError with the `name` of the file, unless it has that or another's."""
     try:
         yield
     except DataError as error:
-        raise DataError(str(error) if str(error).startswith(name) else f"{name}: {error}") from None
+        named = str(error).startswith((name, *others))
+        raise DataError(str(error) if named else f"{name}: {error}") from None
 
 
 def in_memory(name: str, content: bytes) -> Source:

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import pandas as pd
 
 from fishlib._errors import DataError
+from fishlib._text import quoted
 from fishlib.data import _limits, _numbers
 from fishlib.data._by_age import age_of
 from fishlib.data._cells import Row, splits
@@ -19,6 +21,7 @@ _DATE = re.compile(
 )
 _UNIT = re.compile(r"([^(\[]+)[(\[](.*)[)\]]")
 _SUMMARIES = ("total", "sum", "mean", "average", "grand total")
+_TRANSPOSE = "The years run across the page. Transpose the table, so that each year has a row."
 
 
 class NoTableError(DataError):
@@ -98,12 +101,14 @@ def read_table(
         found = _find_header(source, encoding, keys, notes)
     if found is None:
         raise NoTableError(
-            f"{source.name}: No header was found. Name the columns, and call one {keys[0].name!r}."
+            f"{source.name}: No header was found. {_advice(source, encoding, keys[0])}"
         )
     with blaming(source.name):
         separator, above, header, rows = found
         _limits.at_most(len(header.cells), _limits.COLUMNS, "columns")
         key, column = next((k, at) for k in keys if (at := k.column(header.cells)) is not None)
+        if key is YEAR and _runs_across(header):
+            raise DataError(_TRANSPOSE)
         if _has_row_names(header, rows, key, column):
             rows = [Row(row.line, row.cells[1:]) if _is_data(row) else row for row in rows]
         body, remarks = _separate_remarks(rows, key, column)
@@ -115,10 +120,32 @@ def read_table(
         cells.columns = [header.cells[i] for i in cells.columns]
         mark = decimal or _numbers.decimal_mark(cells.to_numpy().ravel(), separator)
     notes += [
-        f"Line {row.line} of {source.name} was not read as data: {' '.join(row.cells).strip()[:60]}"
+        f"Line {row.line} of {source.name} was not read as data: {_as_shown(row)[:60]}"
         for row in [*above, *remarks]
     ]
     return Table(source, cells, mark, notes)
+
+
+def _as_shown(row: Row) -> str:
+    """A row as text. A workbook's fractions are held with exponents, which nobody typed."""
+    plain = [f"{float(c):.7g}" if re.fullmatch(r"-?\d+e-\d+", c) else c for c in row.cells]
+    return " ".join(plain).strip()
+
+
+def _advice(source: Source, encoding: str | None, key: Key) -> str:
+    """What to do about a table with no column for the `key`."""
+    rows = [row for _, split in splits(source, encoding, []) for row in split[:10]]
+    if key is YEAR and any(_runs_across(row) for row in rows):
+        return _TRANSPOSE
+    widest = max((row.cells for row in rows if not _is_data(row)), key=len, default=[])
+    found = f" The headings seem to be {quoted(c[:20] for c in widest[:8])}." * (len(widest) > 1)
+    return f"Name the columns, and call one {key.name!r}.{found}"
+
+
+def _runs_across(row: Row) -> bool:
+    """Whether a row holds a run of years."""
+    years = [int(cell) for cell in row.cells if re.fullmatch(r"(?:19|20)\d\d", cell)]
+    return len(years) > 3 and all(abs(b - a) == 1 for a, b in pairwise(years))
 
 
 def _find_header(

@@ -40,6 +40,7 @@ class Retrospective(Result):
     """
 
     _series: pd.DataFrame
+    _units: Mapping[str, str]
 
     @property
     def series(self) -> pd.DataFrame:
@@ -109,6 +110,7 @@ def retrospective(
     peeled: Mapping[int, pd.DataFrame],
     peels: Peels,
     quantities: Sequence[str],
+    units: Mapping[str, str] | None = None,
 ) -> Retrospective:
     """Compare tables by year. The check is on the first of `quantities`, a measure of stock size."""
     ends = pd.DataFrame({last: table.loc[last, quantities] for last, table in peeled.items()}).T
@@ -135,6 +137,7 @@ def retrospective(
         table,
         checks_table([*checks_of(fit.checks), peels.check, check]),
         pd.concat({last: t[columns] for last, t in tables.items()}, names=["last year", "year"]),
+        units or {},
     )
 
 

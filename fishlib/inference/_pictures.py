@@ -19,7 +19,13 @@ def heading(result: Result) -> str:
 
 def retrospective_panels(result: Retrospective) -> list[Panel]:
     rho = result.estimates["estimate"]
-    return [partial(_peels, series=result.series, name=name, rho=rho[name]) for name in rho.index]
+    labels = {name: style.with_unit(name, unit) for name, unit in result._units.items()}
+    return [
+        partial(
+            _peels, series=result.series, name=name, rho=rho[name], y_label=labels.get(name, name)
+        )
+        for name in rho.index
+    ]
 
 
 def of_retrospective(result: Retrospective) -> Picture:
@@ -42,7 +48,7 @@ def of_hindcast(result: Hindcast) -> Picture:
     return Picture.of(hindcast_panels(result), heading(result))
 
 
-def _peels(ax: Axes, series: pd.DataFrame, name: str, rho: float) -> None:
+def _peels(ax: Axes, series: pd.DataFrame, name: str, rho: float, y_label: str) -> None:
     last, *earlier = series.index.unique("last year")
     recent = series[series.index.get_level_values("year") > min(earlier) - _YEARS_SHOWN]
     style.band(ax, recent.loc[last], name, "All years", style.INK)
@@ -52,7 +58,7 @@ def _peels(ax: Axes, series: pd.DataFrame, name: str, rho: float) -> None:
         ax.plot(
             recent.loc[year][name], "o-", color=colour, lw=1.2, ms=5, markevery=[-1], label=label
         )
-    style.label(ax, f"Retrospective: rho = {rho:+.2f}", "Year", name, from_zero=True)
+    style.label(ax, f"Retrospective: rho = {rho:+.2f}", "Year", y_label, from_zero=True)
     style.legend(ax)
 
 

@@ -16,21 +16,21 @@ def write(
     path: str | os.PathLike[str],
     title: str,
     results: Sequence[Result],
-    skipped: Mapping[str, str] | None = None,
+    overview: str = "",
+    data: Any = None,
 ) -> Path:
-    """An earlier report is replaced, but no other file. `skipped` has reasons, by method."""
+    """An earlier report is replaced, but no other file. `overview` is HTML, to go before the results."""
     path = Path(path).expanduser()
-    refuse_other_file(path)
-    data = next(filter(None, map(_data_of, results)), None)
+    check_target(path)
+    data = data or _data_of(results[0])
     parts = [
         f"<h1>{_html.text(title)}</h1>",
         _html.paragraph(f"Made with fishlib {__version__} on {date.today()}."),
+        overview,
     ]
-    parts += [
-        _html.notice(f"Not run: {method}.", reason, "neutral")
-        for method, reason in (skipped or {}).items()
-    ]
-    parts += map(_section, results)
+    for result in results:
+        parts += [f"<h2>{_html.text(result.title)}</h2>"] * (result.title != title)
+        parts.append(_section(result))
     if data is not None:
         parts += ["<h2>Data</h2>", *map(_html.paragraph, [data._heading(), *data.notes])]
         parts += [_folded(name, table) for name, table in _tables(data._arguments())]
@@ -38,7 +38,14 @@ def write(
     return path
 
 
-def refuse_other_file(path: Path) -> None:
+def check_target(path: Path) -> None:
+    """Refuse a path to which a report cannot or should not be written."""
+    if path.is_dir() or path.suffix.lower() not in (".html", ".htm"):
+        raise ValueError(
+            f"A report is one web page, so name a file that ends in .html, not {path}."
+        )
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"There is no folder {path.parent}. Make it, or choose another.")
     if path.exists() and not _html.is_page(path):
         raise FileExistsError(f"{path} exists, and is not a fishlib report. Choose another name.")
 
@@ -93,7 +100,6 @@ def _section(result: Any) -> str:
     series = getattr(result, "series", None)
     return "".join(
         [
-            f"<h2>{_html.text(result.title)}</h2>",
             _html.failed_checks(result.checks),
             _html.scrolling(_html.table(result._shown()), "none"),
             *map(_html.paragraph, result.notes),

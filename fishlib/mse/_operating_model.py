@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fishlib import _html
 from fishlib._arguments import not_negative, one_of
 from fishlib._errors import FitError
 from fishlib._typing import Array, Mask
@@ -200,11 +201,17 @@ class OperatingModel:
         }
 
     def __repr__(self) -> str:
+        return "\n".join([f"<{self._heading()}>", *self.notes])
+
+    def _repr_html_(self) -> str:
+        return "".join(map(_html.paragraph, [self._heading(), *self.notes]))
+
+    def _heading(self) -> str:
         points = ", ".join(
             f"{name} {value:,.4g}" if value < 100 else f"{name} {value:,.0f}"
             for name, value in self._points.items()
         )
-        return "\n".join([f"<{self.name}, from {self.first_year}: {points}>", *self.notes])
+        return f"{self.name}, from {self.first_year}: {points}"
 
 
 def weights_of(stock: Array, catch: Array, exploitable: Mask) -> dict[str, Array]:

@@ -14,7 +14,7 @@ from fishlib.ui._picture import Panel, Picture, choose
 def _envelopes(result: Evaluation, model: str | None, procedure: str | None) -> list[Panel]:
     pair = result._pair(model, procedure)
     world = result._models[pair[0]]
-    whose = f", {pair[1]}" if len(result._outcomes) > 1 else ""
+    whose = f" under {pair[1]!r}" if len(result._outcomes) > 1 else ""
     return [
         partial(
             plots.envelope,
@@ -29,14 +29,14 @@ def _envelopes(result: Evaluation, model: str | None, procedure: str | None) -> 
 
 
 def _statistics(result: Evaluation, names: Sequence[str]) -> list[Panel]:
-    table = result.statistics
+    table, unit = result.statistics, next(iter(result._models.values())).unit
     for name in names:
         one_of(name, "A statistic", table.index.unique("statistic"))
     return [
         partial(
             plots.intervals,
             table=table.xs(name, level="statistic").loc[result._estimates.index],
-            title=name,
+            title=name[0].upper() + name[1:] + f" ({unit})" * (name == "mean catch" and bool(unit)),
             with_legend=not i,
         )
         for i, name in enumerate(names)

@@ -31,6 +31,7 @@ def of_proxies(proxies: Proxies) -> Picture:
     def through_time(ax: Axes, column: str, level: float, line: str) -> None:
         style.reference(ax, level, line)
         ssb_or_recruits(ax, stock, column)
+        ax.set_ylim(0, max(ax.get_ylim()[1], 1.2 * level))
         style.legend(ax, "upper right")
 
     def scatter(ax: Axes) -> None:

@@ -18,7 +18,14 @@ _MOST_NAMED = 4
 
 def _look(position: int, name: str, credible: int) -> dict[str, Any]:
     if position >= credible:
-        return {"color": style.GREY, "linewidth": 0.6, "linestyle": ":", "zorder": 1}
+        label = "Not credible" if position == credible else None
+        return {
+            "color": style.GREY,
+            "linewidth": 0.6,
+            "linestyle": ":",
+            "zorder": 1,
+            "label": label,
+        }
     if position >= _MOST_NAMED:
         label = "Other credible" if position == _MOST_NAMED else None
         return {"color": style.INK, "linewidth": 0.8, "zorder": 1, "label": label}

@@ -183,7 +183,14 @@ class Fit(Result):
 
         peeled = _peels.peel(refit, self._series.index, peels)
         tables = {last: peel.series for last, peel in peeled.fits.items()}
-        return _peels.retrospective(self, self._series, tables, peeled, ["SSB", "F", "recruitment"])
+        return _peels.retrospective(
+            self,
+            self._series,
+            tables,
+            peeled,
+            ["SSB", "F", "recruitment"],
+            {"SSB": self.stock.unit},
+        )
 
     def plot(self, kind: str = "overview", *, ax: "Axes | None" = None) -> "Figure":
         """One of overview, ssb, recruitment, selectivity, indices, compositions and bubbles."""

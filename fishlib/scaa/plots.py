@@ -34,7 +34,8 @@ def spawning_biomass(
 
 def selectivity(ax: Axes, table: pd.DataFrame) -> None:
     """A line by age for each column."""
-    for position, name in enumerate(table):
+    # With the fishery last, each survey has the colour that it has in the other pictures.
+    for position, name in enumerate(sorted(table, key=lambda name: name.startswith("fishery"))):
         ax.plot(table[name], linewidth=1.2, label=name, **style.series(position))
     style.label(ax, "Selectivity", "Age", "Share of the greatest")
     ax.set_ylim(0, 1.55)

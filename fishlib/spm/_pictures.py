@@ -112,7 +112,7 @@ def of_profile(profile: Profile, names: Sequence[str]) -> Picture:
     if unknown := [name for name in names if name not in profiled]:
         raise ValueError(f"{quoted(unknown)} was not profiled. Choose from {quoted(profiled)}.")
     usual = [name for name in ("r", "K", "MSY", "B/Bmsy") if name in profiled]
-    names = names or (usual if len(profiled) > 4 and usual else profiled)
+    names = names or (usual if len(profiled) > 6 and usual else profiled)
     return Picture.of([profile_panel(profile, name) for name in names], heading(profile))
 
 

@@ -40,7 +40,7 @@ class Profile(Result):
         return self._curves.copy()
 
     def plot(self, *names: str, ax: "Axes | None" = None) -> "Figure":
-        """Draw the named profiles; by default, those of r, K, MSY and B/Bmsy."""
+        """Draw the named profiles; by default all, or if there are over six, r, K, MSY and B/Bmsy."""
         from fishlib.spm._pictures import of_profile
 
         return of_profile(self, names).figure(ax)

@@ -64,6 +64,10 @@ class RiskTable(Result):
 
     largest_catch: float
 
+    def _shown(self) -> pd.DataFrame:
+        risks = self._estimates.select_dtypes(float).map("{:.1%}".format)
+        return self._estimates.assign(**risks).rename(index="{:,.7g}".format)
+
 
 class Projects:
     """Projections, for a result that can supply draws of its stock."""

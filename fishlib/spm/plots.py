@@ -34,9 +34,9 @@ def index_fit(ax: Axes, observed: pd.DataFrame, fitted: pd.DataFrame) -> None:
         )
     ax.plot(first.index, first, color=style.BLUE, linewidth=2, label="Model")
     y_label = f"Indices, scaled to {first.name}" if several else f"{first.name} (index units)"
-    style.label(ax, "Fit to the indices" if several else "Fit to the index", "Year", y_label)
-    ax.set_ylim(0, ax.get_ylim()[1] * (1.3 if several else 1))
-    style.legend(ax)
+    style.label(ax, "Fit to the indices" if several else f"Fit to {first.name}", "Year", y_label)
+    ax.set_ylim(0, ax.get_ylim()[1] * (1.3 if several else 1.15))
+    style.legend(ax, columns=1 if several else 2)
 
 
 def biomass(

@@ -16,11 +16,16 @@ class ShownOnce(Figure):
     """A pyplot figure that a notebook shows once, even when it is the value of the cell."""
 
     def _ipython_display_(self) -> None:
-        from IPython.display import Image, display
-        from matplotlib import pyplot
+        show_once(self)
 
-        pyplot.close(self)
-        display(Image(to_bytes(self, dpi=200), retina=True, alt=self.get_label()))
+
+def show_once(figure: Figure) -> None:
+    """Show a figure with its label as the text alternative, and keep pyplot from showing it again."""
+    from IPython.display import Image, display
+    from matplotlib import pyplot
+
+    pyplot.close(figure)
+    display(Image(to_bytes(figure, dpi=200), retina=True, alt=figure.get_label()))
 
 
 class _Ticks(Locator):

@@ -76,7 +76,7 @@ def _stock(sources: Sequence[Source], decimal: str | None, chosen: Chosen) -> St
     )
     if len(catch) != 1 or not indices:
         raise DataError("Mark one column as the catch, and at least one as an index.")
-    cv = {
+    cv = dict.fromkeys(indices) | {
         role.removeprefix("CV of "): name
         for name, role in roles.items()
         if role.startswith("CV of ")

@@ -23,6 +23,7 @@ def _implied_r() -> Number:
 
 def _fox_msy() -> Number:
     redfish = load("redfish_3ln")
+    early = redfish.between(1959, 2013).select(*redfish.indices.columns.drop("3L_SPNH"))
     fox = spm.fit(redfish, 0.5, model="fox").estimates["estimate"]
     return Number(
         fox["MSY"],
@@ -30,6 +31,10 @@ def _fox_msy() -> Number:
         "Fit redfish, with all its years, using b0=0.5 and model='fox'. Then read the row 'MSY'.",
         [
             (spm.fit(redfish, 0.5).estimates.loc["MSY", "estimate"], "That is Schaefer's MSY."),
+            (
+                spm.fit(early, 0.5, model="fox").estimates.loc["MSY", "estimate"],
+                "That is the fit to early. Use redfish, which has all the years.",
+            ),
             (fox["r"] * fox["K"] / 4, "rK/4 holds only for Schaefer's curve. Read the row 'MSY'."),
             (fox["MSY"] / 1000, "Give it in tonnes."),
         ],

@@ -14,6 +14,10 @@ def _share_left() -> Number:
         "The index is q times B. If it is unchanged and q has grown, B has shrunk by that factor.",
         [
             (rise, "That is the growth in q. Biomass has gone the other way."),
+            (
+                0.97**20,
+                "Close, but a rise of 3% is undone by dividing by 1.03, not by taking 3% off.",
+            ),
             (1 / 1.6, "The rise compounds: it is 1.03 to the power of 20."),
             (0.4, "The rise compounds, and it divides the biomass: use 1.03 to the power of 20."),
             (1 - 1 / rise, "That is the share lost. We want the share left."),

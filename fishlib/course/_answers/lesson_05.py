@@ -8,12 +8,17 @@ from fishlib.data import load
 def _share_lost() -> Number:
     r, sigma = 0.15, 0.2
     lost = sigma**2 / (r * (1 - r / 4))
+    exact = stochastic_msy.reference_points(r=r, K=1, sigma=sigma).estimates.loc["MSY"]
     return Number(
         lost,
         "That is more than twice what hake loses to the same noise.",
         "The share lost is the fraction inside the square brackets.",
         [
             (1 - lost, "That is the share that remains."),
+            (
+                1 - exact["estimate"] / exact["deterministic"],
+                "That is the exact loss. Here we want the one from the approximation.",
+            ),
             (lost / sigma, "Square sigma."),
             (100 * lost, "Give it as a share from 0 to 1."),
         ],

@@ -1,5 +1,7 @@
 """Replacement yield."""
 
+import math
+
 from fishlib import replacement_yield
 from fishlib.course._exercise import Choice, Number
 from fishlib.data import load
@@ -12,12 +14,21 @@ def _RY(q: float | LogNormal, column: str, **options: str) -> float:
 
 
 def _paper() -> Number:
+    CV = 0.5
     return Number(
-        _RY(1, "estimate", variance="published"),
-        "That is the paper's figure.",
-        "CV² is about 0.1 to 0.3. Which one step of the formula turns a little over 1 into that?",
-        [(_RY(1, "estimate"), "That is our own figure. Try leaving a part of the formula out.")],
-        tolerance=0.003,
+        1 + CV**2,
+        "Give that formula to best_RY, and you have the paper's figure.",
+        "log(1 + CV²) is well under 1. Leave out one step of it, to get a little over 1.",
+        [
+            (math.log(1 + CV**2), "That is our own variance. Leave one step of the formula out."),
+            (1 + CV, "That is 1 + CV. Keep the square."),
+            (CV**2, "That is CV², which is still well under 1. Keep the 1."),
+            (math.sqrt(1 + CV**2), "That is sigma. We want the variance, which is its square."),
+            (
+                _RY(1, "estimate", variance="published"),
+                "That is RY. What variance gave it, at CV = 0.5?",
+            ),
+        ],
     )
 
 

@@ -29,7 +29,7 @@ def _index_msy() -> Number:
     return Number(
         MSY / best["relF_threshold"],
         "The target for the survey is only as good as that outside MSY.",
-        "Average haddock.catch.loc[1977:1983], and divide by the threshold.",
+        "Pass the mean of haddock.catch.loc[1977:1983] as MSY, and pick out ['index'].",
         [
             (MSY, "That is MSY. Divide it by the threshold."),
             (MSY / best["relF_target"], "The stand-in for Fmsy is the threshold, not the target."),
