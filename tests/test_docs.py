@@ -21,6 +21,12 @@ def test_links_lead_somewhere(path):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
+def test_no_page_has_a_gap_left_to_fill():
+    assert [
+        page.name for page in PAGES if re.search("@[A-Z]+@|TODO", page.read_text("utf-8"))
+    ] == []
+
+
 def test_every_page_and_app_is_listed():
     assert all(f"docs/{page.name}" in text("README.md") for page in PAGES[1:])
     assert all(f"notebooks/{app.name}" in text("docs/teaching.md") for app in APPS)

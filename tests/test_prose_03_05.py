@@ -22,7 +22,10 @@ def test_lesson_3_to_2013(lecture_redfish, hake_fit):
         best(fl.spm.fit(lecture_redfish, b0, fixed={"MSY": msy}))["B/Bmsy"]
         for b0, msy in [(0.5, 23_000), (0.5, 21_000), (1, 21_000)]
     )
-    assert f"{high:.2f} at 23,000 t, {low:.2f} at 21,000 t" in text and f"status of {from_K:.2f}" in text
+    assert (
+        f"{high:.2f} at 23,000 t, {low:.2f} at 21,000 t" in text
+        and f"status of {from_K:.2f}" in text
+    )
     assert "b0 = 0.0100" in fl.spm.fit(lecture_redfish, None).checks.loc["within bounds", "message"]
 
 
