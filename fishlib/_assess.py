@@ -35,10 +35,14 @@ def as_flags(message: str) -> str:
     def flag(match: re.Match[str]) -> str:
         if match[1] not in _FLAGS:
             return f"{match[0]} (in Python)"
-        value = "NAME ..." if match[2] == "[...]" else (match[2] or "").strip("'\"")
+        value = (
+            "COLUMNS" if match[2] == "[...]" else re.sub(r"^.(\w+)['\"]$", r"\1", match[2] or "")
+        )
         return f"--{match[1].replace('_', '-')} {value}".strip()
 
-    return re.sub(r"(?<= )(\w+)=(\[.*?\]|\{.*?\}|'.*?'|\".*?\"|[\w.]*\w)?", flag, message)
+    return re.sub(
+        r"(?<= )(\w+)=(\[.*?\]|\{.*?\}|'.*?'|\".*?\"|[\w.]*\w(?:\(.*?\))?)?", flag, message
+    )
 
 
 def assess(files: Sequence[Path], output: Path, seed: int, zeros: str, **given: Any) -> bool:
