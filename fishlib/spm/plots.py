@@ -50,7 +50,11 @@ def biomass(
         series.index, series["catch"], step="mid", color=style.GREY, alpha=0.5, lw=0, label="Catch"
     )
     style.label(ax, "Biomass", "Year", style.with_unit("Biomass", unit), from_zero=True)
-    style.legend(ax)
+    if level is None:
+        ax.set_ylim(0, 1.15 * ax.get_ylim()[1])
+        style.legend(ax, "upper center", columns=3)
+    else:
+        style.legend(ax)
 
 
 def production_curve(ax: Axes, curve: pd.Series, series: pd.DataFrame, unit: str) -> None:
