@@ -1,7 +1,9 @@
 """Workbooks, several files, other programs' formats, and limits."""
 
 import datetime
+import os
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -16,9 +18,9 @@ from support import ROOT, failed
 import fishlib as fl
 from fishlib.data._sources import in_memory
 
-WITCH, PEERS = fl.load("witch_flounder"), ROOT.parent / "shared" / "peers"
+WITCH, PEERS = fl.load("witch_flounder"), Path(os.environ.get("FISHLIB_SAMPLES", ""))
 peers = pytest.mark.skipif(
-    not PEERS.is_dir(), reason="Other projects' files are not part of this one."
+    "FISHLIB_SAMPLES" not in os.environ, reason="Other projects' files are not part of this one."
 )
 
 
