@@ -22,7 +22,8 @@ _OPTIONS: dict[Callable[..., Any], set[str]] = {
     fl.read_age_stock: {"M", "spawning_time"},
     fl.read_recruitment: {"recruit_age", "recruit_unit", "spawning_time", "species"},
 }
-_FLAGS = {"zeros", "seed", "unit", "decimal", "encoding"}.union(*_OPTIONS.values())
+_ANY_READER = {"unit", "decimal", "encoding"}
+_FLAGS = _ANY_READER.union(["zeros", "seed"], *_OPTIONS.values())
 _TARGETS = (
     "Each method finds Bmsy in its own way, so their figures differ. Rebuilding aims at that of the "
     "{}. The stock–recruit models are judged against a proxy that may use fewer years."
@@ -50,7 +51,7 @@ def assess(files: Sequence[Path], output: Path, seed: int, zeros: str, **given: 
     _report.check_target(output)
     options = {name: value for name, value in given.items() if value is not None}
     reader = _reader(files, options)
-    if unused := options.keys() - _OPTIONS[reader] - {"unit", "decimal", "encoding"}:
+    if unused := options.keys() - _OPTIONS[reader] - _ANY_READER:
         raise ValueError(f"--{min(unused).replace('_', '-')} does not apply to this kind of file.")
     stock = reader(files, **options)
     print(stock._heading(), *map(as_flags, stock.notes), sep="\n")
@@ -59,22 +60,18 @@ def assess(files: Sequence[Path], output: Path, seed: int, zeros: str, **given: 
         try:
             results.append(job())
         except (ValueError, fl.FitError) as error:
-            overview.append(_html.notice(f"Not run: {name}.", as_flags(str(error)), "neutral"))
-            print(f"{name}: not run. {as_flags(str(error))}")
+            reason = as_flags(str(error))
+            overview.append(_html.notice(f"Not run: {name}.", reason, "neutral"))
+            print(f"{name}: not run. {reason}")
         else:
             failed = results[-1]._failed
             verdict = f"FAILED CHECKS: {failed}" if failed else "all checks passed"
             overview.append(_html.notice(f"{name}:", verdict, "bad" if failed else "good"))
             print(f"{name}: {verdict}")
+    if any(isinstance(result, fl.recruitment.Comparison) for result in results):
+        basis = "catch-at-age fit" if isinstance(stock, fl.AgeStock) else "proxies"
+        overview.append(_html.paragraph(_TARGETS.format(basis)))
     if results:
-        if any(isinstance(result, fl.recruitment.Comparison) for result in results):
-            overview.append(
-                _html.paragraph(
-                    _TARGETS.format(
-                        "catch-at-age fit" if isinstance(stock, fl.AgeStock) else "proxies"
-                    )
-                )
-            )
         title = f"Assessment of {stock.name}"
         print(f"Wrote {_report.write(output, title, results, ''.join(overview), stock)}")
     return bool(results)

@@ -115,7 +115,12 @@ def test_a_report_is_whole_and_replaces_only_a_report(hake, tmp_path):
         ("witch_flounder.csv", ["Schaefer model", "replacement yield", "index method on"]),
         (
             "gulf_of_maine_haddock.csv",
-            ["Not run: Surplus production", "--zeros missing", "1977–2014"],
+            [
+                "Not run: Surplus production",
+                "index method on",
+                "--zeros missing",
+                "1977–2014: catch; indices",
+            ],
         ),
         ("winter_flounder", ["catch-at-age", "Mohn", "per recruit", "rebuilding"]),
         ("gulf_of_maine_cod", ["proxies", "stock–recruit models"]),

@@ -1,7 +1,7 @@
 """Which column is the catch, which are indices, and which hold their CVs."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -19,7 +19,8 @@ _NOT_ABUNDANCE = CATCH_HEADINGS.union(
     ["sst", "temp", "temperature", "depth", "month"],
 )
 # These may be part of an index's name, as in "commercial CPUE", but are not one by themselves.
-_NOT_ALONE = {"commercial", "recreational", "foreign", "domestic", "total", "year", "yr", "date"}
+_SECTORS = {"commercial", "recreational", "foreign", "domestic", "total"}
+_NOT_ALONE = _SECTORS | {"year", "yr", "date"}
 _PERCENT = re.compile(r"[ _]*[(\[]?(?:%|percent|pct)[)\]]?", re.IGNORECASE)
 _MOST_CV = 3
 
@@ -48,13 +49,17 @@ def _remedy(suspect: str, candidates: Sequence[str]) -> str:
     remedy = ""
     if "effort" in words:
         remedy = " Catch ÷ effort would be one, in a column of its own."
+        if all(map(doubtful, candidates)):
+            return remedy + " Then name that column with indices=[...]."
     elif words & {"se", "sd"}:
         remedy = " To use SEs, divide them by their index, and end the heading with '_cv'."
-    elif words & {*CATCH_HEADINGS, *_NOT_ALONE, "bycatch", "discards"} - {"year", "yr", "date"}:
+    elif words & {*CATCH_HEADINGS, *_SECTORS, "bycatch", "discards"}:
         remedy = " If it is more catch, add it to the catch column."
-    if all(map(doubtful, candidates)) and "effort" in words:
-        return remedy + " Then name that column with indices=[...]."
-    return f"{remedy} Say which of {quoted(candidates)} are indices, with indices=[...]."
+    return f"{remedy} {_say_which(candidates)}"
+
+
+def _say_which(candidates: Iterable[str]) -> str:
+    return f"Say which of {quoted(candidates)} are indices, with indices=[...]."
 
 
 def cv_columns(headings: Sequence[str]) -> dict[str, str]:
@@ -160,6 +165,4 @@ def refuse_lookalikes(indices: pd.DataFrame, catch: pd.Series) -> None:
             cause = "is the catch again, or a fixed multiple of it"
         else:
             continue
-        raise DataError(
-            f"Column {name!r} {cause}. Say which of {quoted(indices)} are indices, with indices=[...]."
-        )
+        raise DataError(f"Column {name!r} {cause}. {_say_which(indices)}")
