@@ -54,7 +54,7 @@ def assess(files: Sequence[Path], output: Path, seed: int, zeros: str, **given: 
     if unused := options.keys() - _OPTIONS[reader] - _ANY_READER:
         raise ValueError(f"--{min(unused).replace('_', '-')} does not apply to this kind of file.")
     stock = reader(files, **options)
-    print(stock._heading(), *map(as_flags, stock.notes), sep="\n")
+    print(stock)
     results, overview = [], []
     for name, job in _jobs(stock, seed, zeros):
         try:

@@ -141,6 +141,13 @@ def test_assess_says_what_is_wrong(tmp_path, capsys):
         assert capsys.readouterr().out == ""  # refused before any work
 
 
+def test_assess_quotes_a_files_own_words_unchanged(tmp_path, capsys):
+    hake = (ROOT / "data/namibian_hake.csv").read_text("utf-8")
+    (tmp_path / "a.csv").write_text("Survey with q=1\n" + hake, "utf-8")
+    assert main(["assess", str(tmp_path / "a.csv"), "-o", str(tmp_path / "r.html")]) == 0
+    assert "Survey with q=1\n" in capsys.readouterr().out
+
+
 def test_a_copy_keeps_its_edition_and_a_students_work(tmp_path):
     def lesson(number):
         return next(tmp_path.glob(f"lessons/{number:02d}_*"), None)

@@ -155,6 +155,9 @@ def _against(fit: scaa.Fit, base: scaa.Fit) -> list[Panel]:
         change = (_unweighted(fit) - _unweighted(base)).round(2)
         ax.vlines(range(len(change)), 0, change, style.BLUE, linewidth=28)
         style.reference(ax, 0)
+        if not change.any():
+            words = "The same as the base case.\nMove a control to compare."
+            ax.text(1.5, 1, words, ha="center", va="bottom", fontsize=9)
         style.label(ax, "Misfit, less the base case's", "", "−log L at weights of 0.1")
         ax.set_xticks(range(len(change)), [name.replace(" ", "\n") for name in change.index])
         ax.set(xlim=(-0.6, 3.6), ylim=(min(-5, 1.1 * change.min()), max(5, 1.1 * change.max())))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishlib._arguments import count, not_negative, one_of, seed_or_new
-from fishlib._text import number
+from fishlib._text import number, probability
 from fishlib._typing import Array
 from fishlib.inference import Result, _intervals
 from fishlib.inference._checks import Check, checks_of, checks_table
@@ -63,9 +63,10 @@ class RiskTable(Result):
     """
 
     largest_catch: float
+    _draws: int
 
     def _shown(self) -> pd.DataFrame:
-        risks = self._estimates.select_dtypes(float).map("{:.1%}".format)
+        risks = self._estimates.select_dtypes(float).map(probability, draws=self._draws)
         return self._estimates.assign(**risks).rename(index="{:,.7g}".format)
 
 
@@ -171,4 +172,5 @@ class Projects:
             table,
             checks_table([*checks_of(self.checks), Check("plan", possible, verdict)]),  # type: ignore[attr-defined]
             low if possible else np.nan,
+            len(draws.r),
         )
