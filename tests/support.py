@@ -1,16 +1,23 @@
 """What several test files need."""
 
+import os
 from pathlib import Path
 
 import nbformat
 import numpy as np
 import pandas as pd
+import pytest
 
 import fishlib as fl
 
 ROOT = Path(__file__).resolve().parent.parent
 LESSONS = sorted(path for path in ROOT.glob("lessons/*.ipynb") if not path.name.startswith("00"))
 APPS = sorted(ROOT.glob("notebooks/*.ipynb"))
+CASES = ROOT / "tests/cases"  # small made-up files
+PEERS = Path(os.environ.get("FISHLIB_SAMPLES", ""))
+peers = pytest.mark.skipif(
+    "FISHLIB_SAMPLES" not in os.environ, reason="Other projects' files are not part of this one."
+)
 
 
 def failed(result):

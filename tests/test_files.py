@@ -1,9 +1,7 @@
 """Workbooks, several files, other programs' formats, and limits."""
 
 import datetime
-import os
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -13,15 +11,12 @@ import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from support import ROOT, failed
+from support import PEERS, ROOT, failed, peers
 
 import fishlib as fl
 from fishlib.data._sources import in_memory
 
-WITCH, PEERS = fl.load("witch_flounder"), Path(os.environ.get("FISHLIB_SAMPLES", ""))
-peers = pytest.mark.skipif(
-    "FISHLIB_SAMPLES" not in os.environ, reason="Other projects' files are not part of this one."
-)
+WITCH = fl.load("witch_flounder")
 
 
 def same(stock, expected=WITCH):

@@ -101,7 +101,6 @@ def test_ordinary_files_give_the_same_stock(read, content):
             "more than one row for 2000 of 'a'",
         ),
         (CLEAN.replace("0.75", '"0,75"'), "mixes decimal marks"),
-        (CLEAN + "2003,,1.1,\n", "'cpue' has values in 2003, outside the catch years"),
         ("year;catch;cpue\n2000;1.200;3\n", "'1.200'.*decimal="),
     ],
 )

@@ -43,6 +43,29 @@ def test_bad_data_is_refused_by_name(catch, indices, cv, message):
         fl.Stock(catch, indices, cv)
 
 
+def test_an_index_may_run_a_year_past_the_catches_and_earlier_values_are_noted():
+    index = pd.DataFrame({"survey": [9.0, 8, 4, 2]}, index=[1998, 1999, 2001, 2004])
+    stock = fl.Stock(CATCH, index, index / 20)
+    assert stock.indices["survey"].dropna().to_dict() == {2001: 4, 2004: 2}
+    assert stock.cv.loc[2004, "survey"] == 0.1 and stock.period == "2000–2003"
+    assert len(stock.notes) == 1 and "'survey' in 1998, 1999 come before" in stock.notes[0]
+    assert stock.select("survey").notes == stock.notes
+    assert stock.between(None, 2003).indices.index[-1] == 2003
+
+
+def test_timing_follows_its_index():
+    two = INDEX.assign(cpue=1.0)
+    stock = fl.Stock(CATCH, two, timing={"cpue": 0.5})
+    assert stock.timing.to_dict() == {"survey": 0, "cpue": 0.5}
+    assert stock.between(2001).select("cpue").timing.to_dict() == {"cpue": 0.5}
+    assert stock.select("survey").timing.to_dict() == {"survey": 0}
+    assert fl.Stock(CATCH, two, timing=0.25).timing.tolist() == [0.25, 0.25]
+    with pytest.raises(fl.DataError, match="timing of 'cpue' is a share of the year"):
+        fl.Stock(CATCH, two, timing={"cpue": 7})
+    with pytest.raises(fl.DataError, match="timing for 'nope'"):
+        fl.Stock(CATCH, two, timing={"nope": 0.5})
+
+
 def test_a_stock_cannot_be_changed_from_outside():
     catch = CATCH.astype(float)
     stock = fl.Stock(catch, INDEX)

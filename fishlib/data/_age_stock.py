@@ -13,6 +13,7 @@ from fishlib._text import quoted, year_list
 from fishlib.data._by_age import AgeValues, composition, share, spread
 from fishlib.data._described import Described
 from fishlib.data._stock import Stock
+from fishlib.data._validate import by_year
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -44,6 +45,17 @@ class Survey:
 
     def _arguments(self) -> dict[str, Any]:
         return dict(vars(self))
+
+
+def _require_catch_years(surveys: Mapping[str, Survey], totals: Stock) -> None:
+    years = totals.catch.index
+    for name, survey in surveys.items():
+        surveyed = by_year(pd.DataFrame(survey.index), "index table").dropna().index
+        if len(outside := surveyed.difference(years)):
+            raise DataError(
+                f"{totals.name}: Index {name!r} has values in {year_list(outside)}, outside the "
+                f"catch years ({year_list(years)}). Add those catches, or remove the values."
+            )
 
 
 class AgeStock(Described):
@@ -96,6 +108,7 @@ class AgeStock(Described):
         }
         table = pd.DataFrame({key: frame.iloc[:, 0] for key, frame in indices.items()})
         self._totals = Stock(catch, table, name=name, unit=unit, notes=notes)
+        _require_catch_years(surveys, self._totals)
         self._name, self._notes = name, tuple(notes)
         self._settings = copy.deepcopy(dict(settings or {}))
         spawning = next(w for w in (weight_spawning, weight_stock, weight_catch) if w is not None)

@@ -1,6 +1,6 @@
 """A stock's catches and abundance indices."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -8,6 +8,7 @@ import pandas as pd
 from fishlib._errors import DataError
 from fishlib._text import quoted, year_list
 from fishlib.data import _limits
+from fishlib.data._by_age import share
 from fishlib.data._described import Described
 from fishlib.data._validate import by_year
 
@@ -23,9 +24,13 @@ class Stock(Described):
     catch
         Catch in weight, indexed by year. Every year from first to last needs one; zero counts.
     indices
-        A column per index, indexed by year. Absent years and NaN are missing values.
+        A column per index, indexed by year. Absent years and NaN are missing values. An index may
+        run one year past the catches. Values from before the first catch are left out, with a note.
     cv
         Coefficients of variation, in columns named after their indices.
+    timing
+        When in the year the indices are taken, as a share of it: 0.5 is 1 July. One number for all,
+        or a dict by index. An index without one is taken at the start of the year.
     name, unit
         For titles and axis labels. `unit` is that of the catch, and so of biomass.
     notes
@@ -34,7 +39,8 @@ class Stock(Described):
     Raises
     ------
     DataError
-        For a missing or repeated year, a negative value, or an index value outside the catch years.
+        For a missing or repeated year, a negative value, or an index value more than a year after
+        the last catch.
     """
 
     def __init__(
@@ -46,14 +52,18 @@ class Stock(Described):
         name: str = "Stock",
         unit: str = "",
         notes: Sequence[str] = (),
+        timing: Mapping[str, float] | pd.Series | float | None = None,
     ) -> None:
-        self._name, self._unit, self._notes = name, unit, tuple(notes)
+        self._name, self._unit = name, unit
         try:
             self._catch = _catch(catch)
-            self._indices = _indices(indices, self._catch.index)
-            self._cv = _cv(cv, self._indices)
+            given = _frame(indices, "index table", "index")
+            self._indices = _indices(given, self._catch.index)
+            self._cv = _cv(cv, self._indices, given.index)
+            self._timing = _timing(timing, list(self._indices))
         except DataError as error:
             raise DataError(f"{name}: {error}") from None
+        self._notes = (*notes, *_too_early(given, self._catch.index[0]))
 
     @property
     def catch(self) -> pd.Series:
@@ -62,13 +72,22 @@ class Stock(Described):
 
     @property
     def indices(self) -> pd.DataFrame:
-        """A column per index and a row per catch year; NaN where missing."""
+        """A column per index and a row per catch year; NaN where missing.
+
+        There is one more row if an index has a value in the year after the last catch.
+        """
         return self._indices.copy()
 
     @property
     def cv(self) -> pd.DataFrame:
         """Coefficients of variation, shaped like `indices`; NaN where none was given."""
         return self._cv.copy()
+
+    @property
+    def timing(self) -> pd.Series:
+        """By index, the share of the year at which it is taken; 0 where none was given."""
+        shares = {name: self._timing.get(name, 0.0) for name in self._indices}
+        return pd.Series(shares, name="timing", dtype=float)
 
     @property
     def unit(self) -> str:
@@ -98,12 +117,18 @@ class Stock(Described):
             problem = f"there is no index {quoted(unknown)}" if unknown else "select needs a name"
             raise DataError(f"{self.name}: {problem}. Choose from {quoted(self._indices)}.")
         kept = list(dict.fromkeys(names))
-        return self._with(indices=self._indices[kept], cv=self._cv[kept])
+        timing = {name: time for name, time in self._timing.items() if name in kept}
+        return self._with(indices=self._indices[kept], cv=self._cv[kept], timing=timing)
 
     def to_frame(self) -> pd.DataFrame:
         """One table by year, in the layout that `read_stock` reads."""
         cv = self._cv.dropna(axis=1, how="all").add_suffix("_cv")
-        return pd.concat([self._catch, self._indices, cv], axis=1)
+        years = self._indices.index.to_series()
+        times = [
+            (years + time).where(self._indices[name].notna()).rename(f"{name}_time")
+            for name, time in self._timing.items()
+        ]
+        return pd.concat([self._catch.reindex(years.index), self._indices, cv, *times], axis=1)
 
     def plot(self) -> "Figure":
         """The catches and the indices through time."""
@@ -112,16 +137,22 @@ class Stock(Described):
         return overview(self).figure()
 
     def _arguments(self) -> dict[str, Any]:
-        tables = {"catch": self._catch, "indices": self._indices}
+        tables: dict[str, Any] = {"catch": self._catch, "indices": self._indices}
         cv = self._cv.dropna(axis=1, how="all")
-        return tables | ({} if cv.empty else {"cv": cv}) | {"name": self.name, "unit": self.unit}
+        tables |= {} if cv.empty else {"cv": cv}
+        tables |= {"timing": dict(self._timing)} if self._timing else {}
+        return tables | {"name": self.name, "unit": self.unit}
 
     def _preview(self) -> pd.DataFrame:
         return self.to_frame()
 
     def _heading(self) -> str:
         unit = f" in {self.unit}" if self.unit else ""
-        return f"{self.name}, {self.period}: catch{unit}; indices {quoted(self._indices)}"
+        indices = ", ".join(
+            repr(name) + (f" at {time:.3g} of the year" if time else "")
+            for name, time in self.timing.items()
+        )
+        return f"{self.name}, {self.period}: catch{unit}; indices {indices}"
 
 
 def _catch(catch: pd.Series) -> pd.Series:
@@ -147,25 +178,38 @@ def _frame(table: pd.DataFrame | pd.Series, what: str, unnamed: str) -> pd.DataF
     return by_year(table, what)
 
 
-def _indices(indices: pd.DataFrame | pd.Series, years: pd.Index) -> pd.DataFrame:
-    table = _frame(indices, "index table", "index")
+def _indices(table: pd.DataFrame, years: pd.Index) -> pd.DataFrame:
     _limits.at_most(table.shape[1], _limits.INDICES, "indices")
-    if table.isna().all(axis=None):
+    following = years[-1] + 1
+    for name in table:
+        late = table[name].loc[following + 1 :].dropna().index
+        if len(late):
+            raise DataError(
+                f"Index {name!r} has values in {year_list(late)}, outside the catch years "
+                f"({year_list(years)}) and the year after. Add those catches, or remove the values."
+            )
+    if table.loc[years[0] :].isna().all(axis=None):
         raise DataError(
             f"There are no index values in {year_list(years)}. "
             "Give at least one survey or catch-rate series."
         )
-    for name in table:
-        outside = table[name].dropna().index.difference(years)
-        if len(outside):
-            raise DataError(
-                f"Index {name!r} has values in {year_list(outside)}, outside the catch years "
-                f"({year_list(years)}). Add those catches, or remove the values."
-            )
+    if table.loc[following:].notna().any(axis=None):
+        years = pd.Index([*years, following], name="year")
     return table.reindex(years)
 
 
-def _cv(cv: pd.DataFrame | pd.Series | None, indices: pd.DataFrame) -> pd.DataFrame:
+def _too_early(indices: pd.DataFrame, first: int) -> list[str]:
+    early = indices.loc[: first - 1].dropna(axis=1, how="all")
+    return [
+        f"The values of {name!r} in {year_list(values.dropna().index)} come before the first catch, "
+        f"in {first}, and were left out. To use them, give the catches of those years."
+        for name, values in early.items()
+    ]
+
+
+def _cv(
+    cv: pd.DataFrame | pd.Series | None, indices: pd.DataFrame, given_years: pd.Index
+) -> pd.DataFrame:
     if cv is None:
         return pd.DataFrame(index=indices.index, columns=indices.columns, dtype=float)
     table = _frame(cv, "CV table", indices.columns[0])
@@ -174,10 +218,23 @@ def _cv(cv: pd.DataFrame | pd.Series | None, indices: pd.DataFrame) -> pd.DataFr
             raise DataError(
                 f"There are CVs for {name!r}, which is not among the indices ({quoted(indices)})."
             )
-        outside = table[name].dropna().index.difference(indices.index)
+        outside = table[name].dropna().index.difference(indices.index.union(given_years))
         if len(outside):
             raise DataError(
                 f"Index {name!r} has CVs in {year_list(outside)}, outside the catch years. "
                 "Remove them."
             )
     return table.reindex(index=indices.index, columns=indices.columns)
+
+
+def _timing(given: Any, names: list[str]) -> dict[str, float]:
+    """The shares that were stated, in the order of the indices."""
+    if given is None:
+        return {}
+    stated = dict(given) if isinstance(given, Mapping | pd.Series) else dict.fromkeys(names, given)
+    if unknown := [name for name in stated if name not in names]:
+        raise DataError(
+            f"There is a timing for {quoted(unknown)}, which is not among the indices "
+            f"({quoted(names)})."
+        )
+    return {k: share(stated[k], f"The timing of {k!r}") for k in names if k in stated}

@@ -1,7 +1,7 @@
 """Checks that any fitted model can use."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,22 +17,37 @@ SIGNIFICANCE = 0.05
 _FEWEST_FOR_RUNS = 8  # below this the normal approximation to the number of runs is poor
 _NO_SCATTER = 0.01  # in standardised residuals
 
+Severity = Literal["stop", "caution"]
+
 
 class Check(NamedTuple):
+    """A row of a checks table. `Rule` makes them, and explains the last two fields."""
+
     name: str
     passed: bool
     message: str
+    severity: Severity = "caution"
+    problem: str = ""
+
+
+class Rule(NamedTuple):
+    """What is checked. Calling it with a verdict and a message gives the `Check`.
+
+    `problem` is what a reader sees when it fails: a short sentence, without a full stop. A failed
+    "stop" means that the figures must not be used, and a failed "caution" that they need a caveat.
+    """
+
+    name: str
+    problem: str
+    severity: Severity = "caution"
+
+    def __call__(self, passed: object, message: str) -> Check:
+        return Check(self.name, bool(passed), message, self.severity, self.problem)
 
 
 def checks_table(checks: Iterable[Check]) -> pd.DataFrame:
-    rows = list(checks)
-    return pd.DataFrame(
-        {
-            "passed": np.array([row.passed for row in rows], dtype=bool),
-            "message": [row.message for row in rows],
-        },
-        index=pd.Index([row.name for row in rows], name="check"),
-    )
+    table = pd.DataFrame(list(checks), columns=Check._fields).astype({"passed": bool})
+    return table.set_index("name").rename_axis("check")
 
 
 def checks_of(table: pd.DataFrame) -> list[Check]:

@@ -30,13 +30,23 @@ class Result:
 
     @property
     def checks(self) -> pd.DataFrame:
-        """A row per check: whether it `passed`, and a `message` on what that means."""
+        """A row per check: whether it `passed`, a `message` on what that means, its `severity`,
+        and the `problem` that a failure shows.
+
+        A failed "stop" means that the figures must not be used, and a failed "caution" that they
+        need a caveat.
+        """
         return self._checks.copy()
 
     @property
     def passed(self) -> bool:
         """Whether every check passed."""
         return bool(self._checks["passed"].all())
+
+    @property
+    def usable(self) -> bool:
+        """Whether every check of severity "stop" passed."""
+        return bool(self._checks.loc[self._checks["severity"] == "stop", "passed"].all())
 
     def report(self, path: str | os.PathLike[str]) -> Path:
         """Write one HTML page with the data, settings, estimates, plots, checks, version and seed.
