@@ -148,11 +148,14 @@ class Stock(Described):
 
     def _heading(self) -> str:
         unit = f" in {self.unit}" if self.unit else ""
-        indices = ", ".join(
+        return f"{self.name}, {self.period}: catch{unit}; indices {self._listed()}"
+
+    def _listed(self) -> str:
+        """The indices and their timing, for a sentence."""
+        return ", ".join(
             repr(name) + (f" at {time:.3g} of the year" if time else "")
             for name, time in self.timing.items()
         )
-        return f"{self.name}, {self.period}: catch{unit}; indices {indices}"
 
 
 def _catch(catch: pd.Series) -> pd.Series:

@@ -73,7 +73,7 @@ class Assessment(Result):
     @property
     def fitted(self) -> pd.DataFrame:
         """The value that the model predicts for each index in each year."""
-        return self._expected.iloc[:-1].copy()
+        return self._expected.iloc[: len(self._standardised)].copy()
 
     @property
     def residuals(self) -> pd.DataFrame:

@@ -105,9 +105,11 @@ class Bootstrap(Result, Projects):
             raise ValueError(
                 "With process error, replicates resample yearly changes, not a series."
             )
-        indices = seen.table(np.exp(self._log_values[replicate, : len(seen)])) * seen.drift[:-1]
+        indices = seen.table(
+            np.exp(self._log_values[replicate, : len(seen)]) * seen.drift[seen.year, seen.index]
+        )
         name = f"{stock.name} (simulated: bootstrap replicate {replicate})"
-        return Stock(stock.catch, indices, stock.cv, name=name, unit=stock.unit)
+        return stock._with(indices=indices, name=name, notes=())
 
     def plot(
         self, kind: str = "overview", *, limit: float = 0.4, ax: "Axes | None" = None

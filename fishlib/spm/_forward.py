@@ -1,7 +1,6 @@
 """Running many draws of a stock forward under a policy."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,15 +8,15 @@ from fishlib._typing import Array, Values
 from fishlib.spm import model
 from fishlib.spm._assessment import Assessment
 
-if TYPE_CHECKING:
-    pass
-
 _MOST_TAKEN = 0.95  # the share of a stock that the fleet can catch in a year
 
 
 @dataclass(frozen=True)
 class Draws:
-    """An entry per draw. `biomass` is that expected after the last catch, before process error."""
+    """An entry per draw. `biomass` is that after the last catch.
+
+    It is still to get its process error, unless an index has `observed` it.
+    """
 
     r: Array
     K: Array
@@ -25,6 +24,7 @@ class Draws:
     biomass: Array
     last_F: Array
     sigma_process: Values
+    observed: bool = False
 
 
 def run_forward(
@@ -32,7 +32,7 @@ def run_forward(
 ) -> dict[str, Array]:
     r, K, n = draws.r, draws.K, draws.n
     luck, trace = np.exp(draws.sigma_process * shocks), 1e-6 * K
-    biomass, rows = [np.maximum(draws.biomass * luck[0], trace)], []
+    biomass, rows = [np.maximum(draws.biomass * (1 if draws.observed else luck[0]), trace)], []
     for (kind, value), factor in zip(rules, luck[1:], strict=True):
         now = biomass[-1]
         rate = value * draws.last_F if kind == "F_multiplier" else np.full_like(now, value)

@@ -5,6 +5,7 @@ The states are x = log(B/K). Maximum likelihood and the Bayesian fit share every
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import casadi
@@ -12,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from fishlib._errors import FitError
-from fishlib._math import exp, log, sqrt
+from fishlib._math import exp, log, sqrt, stack
 from fishlib._typing import Array
 from fishlib.inference._derivatives import jacobian
 from fishlib.inference._laplace import Laplace
@@ -33,6 +34,12 @@ class Hidden(Setup):
     def sigma_names(self) -> list[str]:
         return sigma_names(self.settings, self.observations.names)
 
+    @cached_property
+    def length(self) -> int:
+        """A state for each catch year, and one for the year after if an index tells of it."""
+        years, seen = len(self.catch), self.observations
+        return years + int((seen.year + seen.share > years - 1).any())
+
     def joint(self, theta: Any, states: Any, total: Callable[[Any], Any]) -> Any:
         """The negative log density of the indices, the states and any priors.
 
@@ -41,14 +48,27 @@ class Hidden(Setup):
         """
         values = self.parameters.complete([exp(theta[i]) for i in range(theta.shape[0])])
         seen, sd = self.observations, values["sigma_process"]
-        expected = _log_step(states[:-1], self.catch[:-1, None], values)
+        expected = _log_step(states[:-1], self.catch[: self.length - 1, None], values)
         squares = (states[0] - log(values["b0"])) ** 2 + total((states[1:] - expected) ** 2)
-        density = squares / (2 * sd**2) + len(self.catch) * (log(sd) + _HALF_LOG_2PI)
-        for run, q, sigma in zip(seen.runs, self.q_names, self.sigma_names, strict=True):
-            errors = states[seen.year[run].tolist()] + log(values[q] * values["K"])
-            squares = total((errors - seen.log_values[run, None]) ** 2 * seen.weights[run, None])
-            density += squares / (2 * values[sigma] ** 2)
-            density += (run.stop - run.start) * (log(values[sigma]) + _HALF_LOG_2PI)
+        density = squares / (2 * sd**2) + self.length * (log(sd) + _HALF_LOG_2PI)
+        shares = self._shares(states, values) if seen.timing.any() else None
+        for run, q, sigma, time in zip(
+            seen.runs, self.q_names, self.sigma_names, seen.timing.tolist(), strict=True
+        ):
+            year = seen.year[run]
+            surveyed = states[year.tolist()]
+            if time and shares is not None:
+                surveyed = log(
+                    model.within_year(shares[year.tolist()], shares[(year + 1).tolist()], time)
+                )
+            squares = (surveyed + log(values[q] * values["K"]) - seen.log_values[run, None]) ** 2
+            if seen.stated[run].any():
+                variance = values[sigma] ** 2 + seen.stated[run, None]
+                density += total(squares / variance + log(variance)) / 2
+            else:
+                density += total(squares * seen.weights[run, None]) / (2 * values[sigma] ** 2)
+                density += len(year) * log(values[sigma])
+            density += len(year) * _HALF_LOG_2PI
         values |= reference_points(values)
         for name, prior in self.settings.priors.items():
             density -= prior.log_density(log(values[name]))
@@ -58,7 +78,7 @@ class Hidden(Setup):
         return Laplace(
             lambda theta, states: self.joint(theta, states, casadi.sum1),
             len(self.parameters.free),
-            len(self.catch),
+            self.length,
             self._rough_states,
         )
 
@@ -100,7 +120,7 @@ class Hidden(Setup):
 
     def series(self, point: Array) -> dict[str, Array]:
         values, states = self.split(point)
-        biomass = np.exp(states) * values["K"][..., None]
+        biomass = np.exp(states[..., : len(self.catch)]) * values["K"][..., None]
         return self.series_of(values, biomass, biomass)
 
     def quantities(self, point: Array) -> dict[str, Array]:
@@ -109,54 +129,75 @@ class Hidden(Setup):
     def process_errors(self, point: Array) -> Array:
         """For each year, log biomass less what the year before led the model to expect."""
         values, states = self.split(point)
-        states = np.moveaxis(states, -1, 0)
+        states = np.moveaxis(states, -1, 0)[: len(self.catch)]
         catch = self.catch[:-1].reshape(-1, *[1] * (states.ndim - 1))
         expected = [np.log(values["b0"])[None], _log_step(states[:-1], catch, values)]
         return np.moveaxis(states - np.concatenate(expected), 0, -1)
 
     def expected_biomass(self, point: Array) -> Array:
-        """Biomass in each year, and the forecast for one more."""
+        """The biomass that each index sees, by year and index, to one year past the catches."""
         values, states = self.split(point)
-        ahead = _log_step(states[..., -1], self.catch[-1], values)
-        return (
-            np.exp(np.concatenate([states, np.expand_dims(ahead, -1)], -1)) * values["K"][..., None]
-        )
+        path = self._shares(states, values)[:, None] * values["K"]
+        return np.asarray(model.within_year(path[:-1], path[1:], self.observations.timing))
 
     def innovations(self, point: Array) -> pd.DataFrame:
-        """Standardised one-step-ahead errors, by a Kalman filter linearised about the states."""
+        """Standardised one-step-ahead errors, by a Kalman filter linearised about the states.
+
+        An index taken during a year depends on the states at both its ends, so the filter carries
+        the two, as departures from `states`.
+        """
         values, states = self.split(point)
         seen, noise = self.observations, values["sigma_process"] ** 2
-        following = _log_step(states, self.catch, values)
-        slopes = np.diag(jacobian(lambda x: _log_step(x, self.catch, values), states))
-        mean, variance, errors = np.log(values["b0"]), noise, np.empty(len(seen))
-        for year, state in enumerate(states):
-            for i in np.flatnonzero(seen.year == year):
-                q, sd = values[self.q_names[seen.index[i]]], values[self.sigma_names[seen.index[i]]]
-                miss = seen.log_values[i] - np.log(q * values["K"]) - mean
-                spread = variance + sd**2 / seen.weights[i]
+        shares = self._shares(states, values)
+        states = np.log(shares)
+        step = partial(_log_step, catch=self.catch_ahead, values=values)
+        slopes, drifts = np.diag(jacobian(step, states[:-1])), step(states[:-1]) - states[1:]
+        surveyed = model.within_year(shares[seen.year], shares[seen.year + 1], seen.share)
+        late = seen.share * shares[seen.year + 1] / surveyed
+        scale = np.array([values[name] * values["K"] for name in self.q_names])
+        misses = seen.log_values - np.log(surveyed * scale[seen.index])
+        sds = seen.sds(np.array([values[name] for name in self.sigma_names]))
+
+        errors = np.empty(len(seen))
+        mean, covariance = np.array([0, np.log(values["b0"]) - states[0]]), np.diag([0, noise])
+        for year, (slope, drift) in enumerate(zip(slopes, drifts, strict=True)):
+            forward = np.array([[0, 1], [0, slope]])
+            mean = forward @ mean + [0, drift]
+            covariance = forward @ covariance @ forward.T + np.diag([0, noise])
+            for i in sorted(np.flatnonzero(seen.year == year), key=seen.share.__getitem__):
+                blend = np.array([1 - late[i], late[i]])
+                miss, shared = misses[i] - blend @ mean, covariance @ blend
+                spread = blend @ shared + sds[i] ** 2
                 errors[i] = miss / np.sqrt(spread)
-                mean, variance = mean + variance / spread * miss, variance * (1 - variance / spread)
-            mean = following[year] + slopes[year] * (mean - state)
-            variance = slopes[year] ** 2 * variance + noise
+                mean = mean + shared * miss / spread
+                covariance = covariance - np.outer(shared, shared) / spread
         return seen.table(errors)
 
     def draws(self, points: Array) -> Draws:
-        values, _ = self.split(points)
+        values, states = self.split(points)
         return Draws(
             values["r"],
             values["K"],
             values["n"],
-            self.expected_biomass(points)[..., -1],
+            self._shares(states.T, values)[len(self.catch)] * values["K"],
             self.series(points)["F"][..., -1],
             values["sigma_process"],
+            observed=self.length > len(self.catch),
         )
+
+    def _shares(self, states: Any, values: dict[str, Any]) -> Any:
+        """B/K down the first axis: the states, then forecasts, to two years past the catches."""
+        for year in range(self.length, len(self.catch) + 2):
+            states = stack(states, _log_step(states[year - 1 : year], self.catch[-1], values))
+        return exp(states)
 
     def _rough_states(self, theta: Array) -> Array:
         """The states that the indices alone suggest."""
         values, seen = self.parameters.values(theta), self.observations
         scale = np.log([values[name] * values["K"] for name in self.q_names])
-        by_year = seen.table(seen.log_values - scale[seen.index]).mean(axis=1)
-        return by_year.interpolate(limit_direction="both").to_numpy()
+        years = np.unique(seen.year)
+        sums = np.bincount(seen.year, seen.log_values - scale[seen.index])[years]
+        return np.interp(np.arange(self.length), years, sums / np.bincount(seen.year)[years])
 
 
 def _log_step(states: Any, catch: Any, values: dict[str, Any]) -> Any:

@@ -12,7 +12,7 @@ import pandas as pd
 from fishlib._arguments import positive
 from fishlib._errors import DataError
 from fishlib._text import quoted, year_list
-from fishlib._typing import Array, Positions
+from fishlib._typing import Array, Mask, Positions
 from fishlib.data import Stock
 from fishlib.data._usable import positive_indices, require_stock
 from fishlib.spm._settings import Settings
@@ -20,19 +20,26 @@ from fishlib.spm._settings import Settings
 
 @dataclass(frozen=True)
 class Observations:
-    """An entry per index value. `year` and `index` are positions in `years` and `names`.
+    """An entry per index value. `year` and `index` are positions in `rows` and `names`.
 
+    `years` are those of the catches, and `rows` those of the indices, which may have one more.
     `log_values` has any drift in catchability taken out. `drift` holds that drift as a factor, by
-    year and index, to one year past the catches. `weights` average one.
+    year and index, to one year past the catches. `weights` average one. `stated` is the variance
+    that a value's CV gives it, if an SD is to be added to that, and otherwise zero. `timing` is by
+    index, and `timed` says which indices were given one.
     """
 
     years: pd.Index
+    rows: pd.Index
     names: list[str]
     year: Positions
     index: Positions
     log_values: Array
     weights: Array
+    stated: Array
     drift: Array
+    timing: Array
+    timed: Mask
     notes: list[str]
 
     def __len__(self) -> int:
@@ -44,31 +51,68 @@ class Observations:
         edges = np.searchsorted(self.index, np.arange(len(self.names) + 1))
         return [slice(*ends) for ends in pairwise(edges.tolist())]
 
+    @cached_property
+    def share(self) -> Array:
+        """The time of year of each value."""
+        return self.timing[self.index]
+
+    def sds(self, sigmas: Array) -> Array:
+        """The SD of each log value, given the `sigmas` of the indices along the last axis."""
+        return np.sqrt(self.stated + sigmas[..., self.index] ** 2 / self.weights)
+
     def table(self, values: Array) -> pd.DataFrame:
         """A value per observation, laid out by year and index."""
-        grid = np.full((len(self.years), len(self.names)), np.nan)
+        grid = np.full((len(self.rows), len(self.names)), np.nan)
         grid[self.year, self.index] = values
-        return pd.DataFrame(grid, index=self.years, columns=self.names)
+        return pd.DataFrame(grid, index=self.rows, columns=self.names)
 
     def expected(self, biomass: Array, q: Array) -> pd.DataFrame:
-        """The indices that go with `biomass`, from the first year on."""
-        years = pd.RangeIndex(self.years[0], self.years[0] + len(biomass), name="year")
-        values = np.outer(biomass, q) * self.drift[: len(biomass)]
-        return pd.DataFrame(values, index=pd.Index(list(years), name="year"), columns=self.names)
+        """The indices that go with `biomass`, which is by index, to one year past the catches."""
+        years = pd.Index([*self.years, self.years[-1] + 1], name="year")
+        return pd.DataFrame(biomass * q * self.drift, index=years, columns=self.names)
 
 
 def observations_of(stock: Stock, settings: Settings) -> Observations:
     table, notes = positive_indices(require_stock(stock).name, stock.indices, settings.zeros)
-    if stock.cv.notna().any(axis=None) and settings.weights != "cv":
-        notes.append("The stock's CVs are not used. To weight by them, pass weights='cv'.")
+    added, years, timing = settings.sigma == "added", stock.catch.index, stock.timing
+    if stock.cv.notna().any(axis=None) and settings.weights != "cv" and not added:
+        notes.append(
+            "The stock's CVs are not used. To use them, pass sigma='added' or weights='cv'."
+        )
     values, names = table.to_numpy(), list(table)
     index, year = np.nonzero(values.T > 0)
-    weights = _weights(stock, settings.weights)[year, index]
-    drift = _drift(settings.drift, names, (values > 0).argmax(0), len(table) + 1)
-    log_values = np.log(values[year, index] / drift[year, index])
+    weights = _weights(stock, {} if added else settings.weights)[year, index]
+    drift = _drift(settings.drift, names, (values > 0).argmax(0), len(years) + 1)
+    timed = np.isin(names, list(stock._timing))
+    after_new_year = (timing > 0) | (~timed & (settings.time == "continuous"))
+    if (after_new_year.to_numpy()[index] & (year == len(years))).any():
+        notes.append(
+            f"To use the index of {years[-1] + 1}, that year's catch is taken to be the same as "
+            f"in {years[-1]}."
+        )
     return Observations(
-        table.index, names, year, index, log_values, weights / weights.mean(), drift, notes
+        years=years,
+        rows=table.index,
+        names=names,
+        year=year,
+        index=index,
+        log_values=np.log(values[year, index] / drift[year, index]),
+        weights=weights / weights.mean(),
+        stated=_stated(stock.cv, table, notes)[year, index] if added else np.zeros(len(year)),
+        drift=drift,
+        timing=timing.to_numpy(),
+        timed=timed,
+        notes=notes,
     )
+
+
+def _stated(cv: pd.DataFrame, indices: pd.DataFrame, notes: list[str]) -> Array:
+    """The variance of each log value by its CV; zero for an index that has no CVs."""
+    cv = cv.where(indices.notna())
+    for name in cv.columns[cv.notna().any()]:
+        if len(lacking := cv.index[indices[name].notna() & cv[name].isna()]):
+            notes.append(f"{name!r} has no CV in {year_list(lacking)}, so its median CV is used.")
+    return np.log1p(cv.fillna(cv.median()).fillna(0).to_numpy() ** 2)
 
 
 def _by_index(given: Mapping[str, float], option: str, names: list[str], default: float) -> list:

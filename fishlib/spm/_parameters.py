@@ -86,7 +86,7 @@ def choose(settings: Settings, largest_catch: float, indices: list[str]) -> Para
 
 def sigma_names(settings: Settings, indices: list[str]) -> list[str]:
     """The name of the SD of each index."""
-    return [f"sigma[{name}]" if settings.sigma == "by_index" else "sigma" for name in indices]
+    return ["sigma" if settings.sigma == "common" else f"sigma[{name}]" for name in indices]
 
 
 def _default_bounds(settings: Settings, largest_catch: float, indices: list[str]) -> Limits:

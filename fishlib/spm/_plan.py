@@ -2,13 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from fishlib._arguments import positive
 from fishlib._typing import Array
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)

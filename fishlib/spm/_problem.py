@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from fishlib._typing import Array, Mask, Values
+from fishlib._typing import Array, Mask, Positions, Values
 from fishlib.inference._derivatives import floored_log, log_in_place
 from fishlib.inference._least_squares import Solution, solve
 from fishlib.inference._priors import LogNormal
@@ -45,7 +45,7 @@ class Problem(Setup):
 
     @property
     def standardised(self) -> bool:
-        return bool(self.priors) or self.settings.sigma == "by_index"
+        return bool(self.priors) or self.settings.sigma != "common"
 
     def scale(self, noise: Array | None = None) -> Array:
         """What each error is multiplied by to make it a residual."""
@@ -55,7 +55,7 @@ class Problem(Setup):
         if noise is None:
             noise = np.full(len(seen.names), _FIRST_SD) if self.noise is None else self.noise
         priors = np.tile([1 / prior.sd for prior in self.priors.values()], (*noise.shape[:-1], 1))
-        return np.concatenate([np.sqrt(seen.weights) / noise[..., seen.index], priors], axis=-1)
+        return np.concatenate([1 / seen.sds(noise), priors], axis=-1)
 
     def predicted(self, theta: Array) -> Array:
         """What the model expects for `data`."""
@@ -86,7 +86,9 @@ class Problem(Setup):
             change = np.abs(np.log(noise / previous)).max(-1)
             if change[found.converged].max(initial=0) < 1e-5:
                 break
-        deviance = found.sum_of_squares + 2 * np.log(noise) @ self._df_by_index
+        seen = self.observations
+        log_sds = np.log(seen.sds(noise) * np.sqrt(seen.weights))
+        deviance = found.sum_of_squares + 2 * log_sds @ self._df_by_value
         squares = np.exp(np.minimum(deviance / self.df, 700))
         return Solution(found.parameters, squares, found.converged & (change < 1e-3))
 
@@ -133,6 +135,8 @@ class Problem(Setup):
             return np.broadcast_to(np.sqrt(np.maximum(common, 1e-30)), squares.shape)
         own = np.bincount(seen.index) >= FEWEST_FOR_OWN_SD
         variance = np.where(own, squares / np.maximum(self._df_by_index, 1), common)
+        if seen.stated.any():
+            variance = self._added_variances(errors, variance, own)
         return np.maximum(np.sqrt(variance), SMALLEST_INDEX_SD)
 
     def sigma_rows(self, theta: Array, data: Array | None = None) -> dict[str, tuple[Array, float]]:
@@ -172,14 +176,11 @@ class Problem(Setup):
         return floored_log(np.stack(list(self.quantities(theta).values()), axis=-1))
 
     def expected_biomass(self, theta: Array) -> Array:
-        """The biomass behind each fitted index, and a year more with the last catch repeated."""
+        """The biomass that each index sees, by year and index, to one year past the catches."""
         values = self.parameters.values(theta)
-        path, seen = self.path(values)
-        ahead = np.maximum(path[-1], FLOOR * values["K"])
-        if self.settings.time == "continuous":
-            F = model.continuous_F(ahead, self.catch[-1], values["r"], values["K"])
-            ahead = model.continuous_step(ahead, F, values["r"], values["K"])[1]
-        return np.maximum(np.r_[seen, ahead], FLOOR * values["K"])
+        year, index = np.indices(self.observations.drift.shape)
+        surveyed = self._surveyed(values, *self.path(values), year, index)
+        return np.maximum(surveyed, FLOOR * values["K"])
 
     @cached_property
     def _unweighted(self) -> bool:
@@ -191,6 +192,27 @@ class Problem(Setup):
         counts = np.bincount(self.observations.index)
         spare = counts - np.isin(self.q_names, self.parameters.free)
         return spare * self.df / spare.sum()
+
+    @cached_property
+    def _df_by_value(self) -> Array:
+        index = self.observations.index
+        return (self._df_by_index / np.bincount(index))[index]
+
+    def _added_variances(self, errors: Array, variance: Array, own: Mask) -> Array:
+        """The most likely variance of each index beyond its CVs, by Fisher scoring from `variance`.
+
+        An index that is not long enough for its `own` takes that of all together.
+        """
+        seen = self.observations
+        pooled = (seen.index == np.arange(len(own))[:, None]) | ~own[:, None]
+        excess = (errors**2 / self._df_by_value - seen.stated)[..., None, :]
+        for _ in range(100):
+            weights = pooled / (seen.stated + np.maximum(variance, 1e-8)[..., None]) ** 2
+            scored = np.maximum((weights * excess).sum(-1) / weights.sum(-1), 0)
+            previous, variance = variance, (variance + scored) / 2  # full steps can cycle
+            if np.abs(variance - previous).max() < 1e-10:
+                break
+        return variance
 
     def _solve(self, start: Array, data: Array, scale: Array) -> Solution:
         """Only the dynamics need a search, because the best q has a closed form."""
@@ -233,12 +255,42 @@ class Problem(Setup):
 
     def _log_biomass(self, values: dict[str, Any]) -> tuple[Array, Values]:
         """Log biomass at each observation, and the factor by which to inflate the residuals."""
-        return self._guarded_log(*self.path(values), values["K"][..., None])
+        (path, means), seen = self.path(values), self.observations
+        surveyed = self._surveyed(values, path, means, seen.year, seen.index)
+        return guarded_log(surveyed, path, values["K"][..., None])
 
-    def _guarded_log(self, path: Array, seen: Array, K: Array) -> tuple[Array, Values]:
-        inflation: Values = 1.0
-        if (path.real < FLOOR * K.real).any():
-            shortfall = np.maximum(FLOOR - path / K, 0).sum(-1, keepdims=True)
-            inflation = np.sqrt(1 + (_PENALTY * shortfall) ** 2)
-            seen = np.maximum(seen, FLOOR * K)
-        return log_in_place(seen[..., self.observations.year]), inflation
+    def _surveyed(
+        self, values: dict[str, Any], path: Array, means: Array, year: Positions, index: Positions
+    ) -> Array:
+        """The biomass that each `index` sees in each `year`, from the two parts of `path`."""
+        seen, continuous = self.observations, self.settings.time == "continuous"
+        if not continuous and not seen.timing.any():
+            return path[..., year]
+        r, K, n = (
+            values[k] if isinstance(values[k], float) else values[k][..., None] for k in "rKn"
+        )
+        share, last = seen.timing[index], np.maximum(path[..., -1:], FLOOR * K)
+        if not continuous:
+            path = np.concatenate([path, model.step(last, self.catch[-1], r, K, n)], axis=-1)
+            return np.asarray(model.within_year(path[..., year], path[..., year + 1], share))
+        if year.max() == len(self.catch):
+            F = model.continuous_F(last, self.catch[-1], r, K)
+            means = np.concatenate([means, model.continuous_step(last, F, r, K)[1]], axis=-1)
+        if not seen.timed.any():
+            return means[..., year]
+        # A share of a year is a whole year with every rate cut to that share.
+        start, share = np.maximum(path[..., year], FLOOR * K), np.maximum(share, 1e-9)
+        F = np.minimum(self.catch_ahead[year] / means[..., year], model.HIGHEST_F)
+        timed = model.continuous_step(start, F * share, r * share, K)[0]
+        return np.where(seen.timed[index], timed, means[..., year])
+
+
+def guarded_log(surveyed: Array, path: Array, K: Array) -> tuple[Array, Values]:
+    """Overwrite `surveyed` with its log, and find the inflation for the catch that `path` lacks."""
+    inflation: Values = 1.0
+    if (path.real < FLOOR * K.real).any():
+        shortfall = np.maximum(FLOOR - path / K, 0).sum(-1, keepdims=True)
+        inflation = np.sqrt(1 + (_PENALTY * shortfall) ** 2)
+    if (surveyed.real < FLOOR * K.real).any():
+        surveyed = np.maximum(surveyed, FLOOR * K)
+    return log_in_place(surveyed), inflation

@@ -69,7 +69,7 @@ class Settings:
     def _check(self) -> None:
         one_of(self.model, "model", MODELS)
         one_of(self.time, "time", ["discrete", "continuous"])
-        one_of(self.sigma, "sigma", ["common", "by_index"])
+        one_of(self.sigma, "sigma", ["common", "by_index", "added"])
         one_of(self.zeros, "zeros", ["error", "missing"])
         tails(self.level)
         if not self.estimates_b0:
@@ -105,7 +105,7 @@ class Settings:
                 "With process error only, the index has no error to weight. Use state_space.",
             ),
             (
-                self.sigma == "by_index" and isinstance(self.weights, Mapping) and self.weights,
+                self.sigma != "common" and isinstance(self.weights, Mapping) and self.weights,
                 "An SD estimated for each index would undo its weight. Choose one of the two.",
             ),
         ]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fishlib._errors import DataError
-from fishlib._text import quoted, year_list
+from fishlib._text import year_list
 from fishlib._typing import Array
 from fishlib.data import Stock
 from fishlib.spm import model
@@ -28,6 +28,11 @@ class Setup:
     @cached_property
     def catch(self) -> Array:
         return self.stock.catch.to_numpy()
+
+    @cached_property
+    def catch_ahead(self) -> Array:
+        """The catches, with the last repeated for an index taken during the year after."""
+        return np.r_[self.catch, self.catch[-1]]
 
     @property
     def bounds(self) -> tuple[Array, Array]:
@@ -55,7 +60,7 @@ class Setup:
             seen, count = self.observations, len(self.parameters.free)
             raise DataError(
                 f"{self.stock.name}: {len(seen)} index values, in "
-                f"{year_list(seen.years[seen.year])}, are too few. Estimating {count} parameters "
+                f"{year_list(seen.rows[seen.year])}, are too few. Estimating {count} parameters "
                 f"needs at least {count + _FEWEST_DF}. Add years, or fix a parameter."
             )
 
@@ -85,7 +90,7 @@ class Setup:
         options += [f"{name} ~ {prior}" for name, prior in settings.priors.items()]
         options += [f"{k} {v!r}" for k in ("weights", "drift") if (v := getattr(settings, k))]
         return (
-            f"Fitted to {quoted(self.observations.names)}. "
+            f"Fitted to {stock._listed()}. "
             + (f"Assumed: {', '.join(options)}. " if options else "")
             + f"Biomass and MSY are in {stock.unit or 'the units of the catch'}; "
             f"status is for {stock.catch.index[-1]}. "

@@ -61,11 +61,11 @@ def trial(
     seen = problem.observations
     theta = np.zeros(len(seen.names))
     run_out = np.maximum.accumulate(problem.runs_out(theta))
-    alive = ~np.r_[False, run_out[:-1]]
-    biomass = problem.series(theta)["biomass"] * alive
+    alive = ~np.r_[False, run_out]
+    biomass = problem.series(theta)["biomass"] * alive[:-1]
 
     # q comes from the years with a stock, so that the picture still shows how far the fit got.
-    log_ratios = seen.table(seen.log_values - problem.predicted(theta))[alive]
+    log_ratios = seen.table(seen.log_values - problem.predicted(theta))[alive[: len(seen.rows)]]
     q = np.exp(log_ratios.mean())
     squares = np.inf if run_out.any() else float(((log_ratios - np.log(q)) ** 2).sum().sum())
     values = {name: float(value) for name, value in problem.quantities(theta).items()}
@@ -84,5 +84,7 @@ def trial(
         stock,
         squares,
         pd.DataFrame({"catch": problem.catch, "biomass": biomass}, index=seen.years),
-        pd.DataFrame(np.outer(biomass, q), index=seen.years, columns=seen.names),
+        seen.expected(problem.expected_biomass(theta) * alive[:, None], q.to_numpy()).loc[
+            seen.rows
+        ],
     )

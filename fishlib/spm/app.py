@@ -60,7 +60,7 @@ def build(*stocks: Stock, heading: bool = True, **opening: Any) -> App:
     def compute(
         stock: Stock, picture: str, last: int, limit: int, catch: int, **model: Any
     ) -> View:
-        cut = stock.between(None, last)
+        cut = stock.between(None, last) if last < stock.catch.index[-1] else stock
         function, options = _options.chosen(cut, model)
         options |= _code.zeros_option(cut)
         call = "fit = " + _code.call(f"fl.spm.{function}", "stock", **options)

@@ -117,7 +117,7 @@ def fit(
     bounds: Bounds | None = None,
     priors: Mapping[str, LogNormal] | None = None,
     weights: Mapping[str, float] | Literal["cv"] | None = None,
-    sigma: Literal["common", "by_index"] = "common",
+    sigma: Literal["common", "by_index", "added"] = "common",
     drift: Mapping[str, float] | float | None = None,
     zeros: Literal["error", "missing"] = "error",
     level: float = 0.95,
@@ -133,8 +133,8 @@ def fit(
     model
         The production curve. Pella–Tomlinson adds a parameter, its shape ``n``.
     time
-        ``"continuous"`` spreads growth and fishing through the year, and compares the indices with
-        the year's mean biomass.
+        ``"continuous"`` spreads growth and fishing through the year, and compares an index that
+        has no timing with the year's mean biomass.
     errors
         Whether the index or the dynamics are in error. For both, see `state_space` and `bayes`.
     fixed
@@ -146,7 +146,8 @@ def fit(
     weights
         Relative inverse variances by index, 1 where not given; or ``"cv"`` for 1 ÷ log(1 + CV²).
     sigma
-        ``"by_index"`` estimates an SD for each index, which then sets its weight.
+        ``"by_index"`` estimates an SD for each index, which then sets its weight. ``"added"``
+        does too, but adds it to what the stock's CVs state: a value's variance is log(1 + CV²) + σ².
     drift
         The yearly rise in catchability, such as 0.02, for all indices or by index.
     zeros
@@ -195,7 +196,7 @@ def _fit(stock: Stock, settings: Settings) -> Fit:
     inverse = inverse_information(jacobian(problem.residuals, theta))
     estimates, series = _tables(problem, theta, dispersion**2 * inverse)
     errors = (problem.data - problem.predicted(theta))[: len(seen)]
-    standardised = seen.table(errors * np.sqrt(seen.weights) / np.maximum(sigmas[seen.index], 1e-5))
+    standardised = seen.table(errors / seen.sds(np.maximum(sigmas, 1e-5)))
     q = estimates.loc[problem.q_names, "estimate"].to_numpy()
 
     settled = solve(lambda trial, _: problem.residuals(trial), theta[None], *problem.bounds, 0)
@@ -236,8 +237,13 @@ def _tables(problem: Problem, theta: Array, covariance: Array) -> tuple[pd.DataF
     estimates, series = _intervals.delta_tables(
         problem.quantities, problem.series, problem.observations.years, theta, covariance, cutoff
     )
-    for name, (sigma, df) in problem.sigma_rows(theta).items():
-        estimates.loc[name] = _intervals.sigma_row(float(sigma), df, level)
+    seen = problem.observations
+    for (name, (sigma, df)), run in zip(problem.sigma_rows(theta).items(), seen.runs, strict=False):
+        # The chi-squared interval is for the whole variance, of which the CVs' part is known.
+        stated = seen.stated[run].mean()
+        whole, se, *ends = _intervals.sigma_row(float(np.sqrt(sigma**2 + stated)), df, level)
+        ends = np.sqrt(np.maximum(np.square(ends) - stated, 0)).tolist()
+        estimates.loc[name] = [float(sigma), se * whole / sigma, *ends]
     series.insert(0, "catch", problem.catch)
     return estimates, series
 

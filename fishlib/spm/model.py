@@ -20,6 +20,7 @@ __all__ = [
     "reference_points",
     "schaefer_step",
     "step",
+    "within_year",
 ]
 
 HIGHEST_F = 3.0  # per year, in continuous time. A catch that needs more cannot be taken.
@@ -55,6 +56,11 @@ def biomass(catch: Array, r: Values, K: Values, b0: Values = 1.0, n: Values = 2.
     for year, removed in enumerate(catch):
         path[year + 1] = step(np.maximum(path[year], trace), removed, r, K, n)
     return np.moveaxis(path, 0, -1)
+
+
+def within_year(start: Values, end: Values, share: Values) -> Values:
+    """Biomass a `share` of the way through a year, if production and catch come evenly."""
+    return start + (end - start) * share
 
 
 def reference_points(r: Values, K: Values, n: Values = 2.0) -> dict[str, Values]:
