@@ -7,9 +7,10 @@ from typing import Literal
 
 import pandas as pd
 
+from fishlib._failures import failures
 from fishlib._text import number
 
-Tone = Literal["good", "bad", "neutral"]
+Tone = Literal["good", "wary", "bad", "neutral"]
 
 _MARK = '<!doctype html>\n<html lang="en" data-made-by="fishlib"><meta charset="utf-8">'
 _STYLE = (
@@ -18,7 +19,7 @@ _STYLE = (
     "tr:nth-child(even){background:#f4f4f4}img{max-width:100%}pre{padding:.5em;overflow:auto;font-size:.85em}"
     "math[display]{margin:1em 0;overflow-x:auto}summary{cursor:pointer}"
 )
-_COLOURS = {"good": "0,158,115", "bad": "213,94,0", "neutral": "128,128,128"}
+_COLOURS = {"good": "0,158,115", "wary": "230,159,0", "bad": "213,94,0", "neutral": "128,128,128"}
 
 
 def text(value: object) -> str:
@@ -64,8 +65,8 @@ def table(frame: pd.DataFrame, digits: int = 4) -> str:
 
 def failed_checks(checks: pd.DataFrame) -> str:
     return "".join(
-        notice(f"Check failed: {name}.", message, "bad")
-        for name, message in checks.loc[~checks["passed"], "message"].items()
+        notice(f"Check failed. {f.heading}", f.message, "bad" if f.severity == "stop" else "wary")
+        for f in failures(checks)
     )
 
 

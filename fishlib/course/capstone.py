@@ -12,7 +12,7 @@ from fishlib._arguments import not_negative, positive
 from fishlib._typing import Array
 from fishlib.data import Stock
 from fishlib.inference import Result
-from fishlib.inference._checks import Check, checks_table
+from fishlib.inference._checks import Rule, checks_table
 from fishlib.spm import model
 
 if TYPE_CHECKING:
@@ -31,6 +31,10 @@ _FLAWS = {
     ),
     "one-way trip": "The stock fell and never recovered, which makes r and K hard to separate.",
 }
+
+_SAFE = Rule("safe", "Your catch risks a collapse")
+_NEAR_BMSY = Rule("near Bmsy", "Your catch leaves the stock well below Bmsy")
+_NOT_WASTEFUL = Rule("not wasteful", "Your catch forgoes much of the yield")
 
 
 class _World(NamedTuple):
@@ -111,18 +115,15 @@ def reveal(name: str, *, status: float, MSY: float, catch: float) -> Truth:
     final = ends[-1, 0]
     unreported = ", counting what goes unreported" * (world.flaw == "unreported catch")
     checks = [
-        Check(
-            "safe",
+        _SAFE(
             risk <= 0.1,
             f"The chance of falling below 0.3 Bmsy within ten years is {risk:.0%}.",
         ),
-        Check(
-            "near Bmsy",
+        _NEAR_BMSY(
             final >= 0.8,
             f"After ten years the median stock is {final:.2f} Bmsy. It should be at least 0.8.",
         ),
-        Check(
-            "not wasteful",
+        _NOT_WASTEFUL(
             final < 1.5,
             f"You take {taken / truth['MSY']:.0%} of MSY{unreported}, which leaves the stock "
             f"{'under' if final < 1.5 else 'over'} 1.5 Bmsy.",

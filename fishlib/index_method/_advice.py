@@ -12,12 +12,14 @@ from fishlib._errors import FitError
 from fishlib._text import number, year_list
 from fishlib.index_method import model
 from fishlib.inference import Result, _intervals
-from fishlib.inference._checks import Check, checks_of, checks_table
+from fishlib.inference._checks import Rule, checks_of, checks_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from fishlib.index_method.fit import Fit
+
+_EXPERIENCE = Rule("within experience", "The projection goes beyond what has been seen")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -102,7 +104,7 @@ def project(fit: "Fit", years: int, relF: float | str, recent: int, growth: str)
         f"{fit.title}, projected",
         (note,),
         _intervals.last_rows(tables),
-        checks_table([*checks_of(fit.checks), Check("within experience", bool(within), message)]),
+        checks_table([*checks_of(fit.checks), _EXPERIENCE(within, message)]),
         fit,
         _intervals.series_columns(tables),
     )

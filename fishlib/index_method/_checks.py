@@ -1,7 +1,5 @@
 """The two tests that must pass before the index method gives advice."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 from scipy import stats
@@ -9,10 +7,10 @@ from scipy import stats
 from fishlib._text import number, probability
 from fishlib._typing import Array
 from fishlib.index_method import model
-from fishlib.inference._checks import SIGNIFICANCE, Check
+from fishlib.inference._checks import SIGNIFICANCE, Check, Rule
 
-if TYPE_CHECKING:
-    pass
+_SLOPE = Rule("negative slope", "The index does not clearly respond to fishing", "stop")
+_RANDOMIZATION = Rule("randomization", "The relation to fishing could be chance", "stop")
 
 
 def null_correlations(series: pd.DataFrame, window: int, n_sims: int, seed: int) -> Array:
@@ -32,9 +30,8 @@ def negative_slope(b: pd.Series, df: int) -> Check:
         f"The slope is {number(b['estimate'], 2)}, with a standard error of {number(b['se'], 2)}."
     )
     if b["estimate"] + stats.t.isf(SIGNIFICANCE / 2, df) * b["se"] < 0:
-        return Check("negative slope", True, finding)
-    return Check(
-        "negative slope",
+        return _SLOPE(True, finding)
+    return _SLOPE(
         False,
         f"{finding} The index does not clearly fall when fishing is heavier, so a threshold would "
         "mean nothing. The survey may be too noisy, or the catch too small or too poorly known.",
@@ -47,9 +44,8 @@ def randomization(correlation: float, null: Array, p_value: float) -> Check:
         f"median, and {probability(p_value, len(null))} of them give less."
     )
     if p_value < SIGNIFICANCE:
-        return Check("randomization", True, finding)
-    return Check(
-        "randomization",
+        return _RANDOMIZATION(True, finding)
+    return _RANDOMIZATION(
         False,
         f"{finding} It could arise only because the index is in both ratios. Try a longer series, "
         "another index or another method.",

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import stats
 from statsmodels.sandbox.stats.runs import runstest_1samp
 
+from fishlib._failures import failures
 from fishlib._text import number, quoted
 from fishlib._typing import Mask
 from fishlib.inference._priors import LogNormal, Normal
@@ -45,6 +46,13 @@ class Rule(NamedTuple):
         return Check(self.name, bool(passed), message, self.severity, self.problem)
 
 
+CONVERGED = Rule("converged", "The fit did not converge", "stop")
+_STARTS = Rule("starts agree", "The best fit depends on where the search starts")
+_NORMAL = Rule("normal residuals", "The residuals are skewed or have outliers")
+_INDEPENDENT = Rule("independent residuals", "The residuals follow a pattern")
+_PRIORS = Rule("priors agree", "The data contradict a prior")
+
+
 def checks_table(checks: Iterable[Check]) -> pd.DataFrame:
     table = pd.DataFrame(list(checks), columns=Check._fields).astype({"passed": bool})
     return table.set_index("name").rename_axis("check")
@@ -55,34 +63,49 @@ def checks_of(table: pd.DataFrame) -> list[Check]:
     return [Check(*row) for row in table.itertuples()]
 
 
-def inherited(source: object) -> list[Check]:
-    """One check that carries the verdict on a result that this one builds on, if that failed."""
-    if not isinstance(source, Result) or source.passed:
+def inherited(*sources: object) -> list[Check]:
+    """One check that carries the gravest failure of the results that this one builds on, if any."""
+    doubtful = [source for source in sources if isinstance(source, Result) and not source.passed]
+    if not doubtful:
         return []
-    first = source._checks.query("not passed")["message"].iloc[0]
-    message = f"This builds on a result that failed these checks: {source._failed}. {first}"
-    return [Check("its input", False, message)]
+    source = min(doubtful, key=lambda result: result.usable)
+    failed = failures(source._checks)
+    names = ", ".join(failure.name for failure in failed)
+    rule = Rule("its input", failed[0].problem, "caution" if source.usable else "stop")
+    message = f"This builds on a result that failed these checks: {names}. {failed[0].message}"
+    return [rule(False, message)]
 
 
 def of_many(tables: Mapping[str, pd.DataFrame]) -> list[Check]:
-    """The checks of several runs, by label, as one row for each check."""
-    merged = []
-    for name, rows in pd.concat(tables).groupby("check", sort=False):
-        failed = rows.loc[~rows["passed"], "message"].droplevel("check")
-        if failed.empty:
-            merged.append(Check(name, True, f"Passed in all {len(rows)} runs."))
+    """The checks of several runs, by label, as one row for each check.
+
+    A run's stop is only a caution on the whole, as long as some other run is usable.
+    """
+    runs, merged = pd.concat(tables), []
+    stopped = runs.index[~runs["passed"] & (runs["severity"] == "stop")].unique(0)
+    for name, rows in runs.groupby("check", sort=False):
+        failed = failures(rows.droplevel("check"))  # each is named after its run
+        if not failed:
+            rule = Rule(name, *rows.iloc[0][["problem", "severity"]])
+            merged.append(rule(True, f"Passed in all {len(rows)} runs."))
             continue
-        labels = "; ".join(failed.index[:4]) + ("; and others" if len(failed) > 4 else "")
+        first = failed[0]
+        alike = sum(run.problem == first.problem for run in failed)
+        rule = Rule(
+            name,
+            first.problem + f", in {alike} of {len(tables)} runs" * (alike < len(tables)),
+            "stop" if first.severity == "stop" and len(stopped) == len(tables) else "caution",
+        )
+        labels = "; ".join(run.name for run in failed[:4]) + "; and others" * (len(failed) > 4)
         tally = f"Failed in {len(failed)} of {len(rows)} runs ({labels})."
-        merged.append(Check(name, False, f"{tally} In the first: {failed.iloc[0]}"))
+        merged.append(rule(False, f"{tally} In the first: {first.message}"))
     return merged
 
 
 def converged(succeeded: bool, remedy: str = "Fix a parameter, or narrow its bounds.") -> Check:
     if succeeded:
-        return Check("converged", True, "The optimiser reached a minimum.")
-    return Check(
-        "converged",
+        return CONVERGED(True, "The optimiser reached a minimum.")
+    return CONVERGED(
         False,
         f"The optimiser stopped short of a minimum, so do not use these estimates. {remedy}",
     )
@@ -91,13 +114,18 @@ def converged(succeeded: bool, remedy: str = "Fix a parameter, or narrow its bou
 def within_bounds(
     resting: Mapping[str, float],
     remedy: str = "Widen the bound, or fix the parameter at a value you can defend.",
+    *,
+    severity: Severity = "stop",
 ) -> Check:
-    """`resting` holds the value of each parameter that is on a bound."""
+    """`resting` holds the value of each parameter that is on a bound.
+
+    That is a stop if one of them sets the stock's size or dynamics, and otherwise a caution.
+    """
+    rule = Rule("within bounds", "A parameter rests on a bound", severity)
     if not resting:
-        return Check("within bounds", True, "No parameter rests on a bound.")
+        return rule(True, "No parameter rests on a bound.")
     listed = ", ".join(f"{name} = {number(value, 3)}" for name, value in resting.items())
-    return Check(
-        "within bounds",
+    return rule(
         False,
         f"On a bound: {listed}. The bound sets this value, not the data, and the intervals do not "
         f"hold. {remedy}",
@@ -106,17 +134,15 @@ def within_bounds(
 
 def starts_agree(same: Mask, rivals: Sequence[Mapping[str, float]]) -> Check:
     """`same` marks the starts that reached the best fit. `rivals` are other, nearly as good ends."""
-    name, tally = "starts agree", f"{same.sum()} of {len(same)} starting points reached this fit."
+    tally = f"{same.sum()} of {len(same)} starting points reached this fit."
     if rivals:
         at = ", ".join(f"{key} = {number(value, 3)}" for key, value in rivals[0].items())
         advice = "Report both, or use outside knowledge to choose."
-        return Check(
-            name, False, f"{tally} Another ended at {at}, and fits about as well. {advice}"
-        )
+        return _STARTS(False, f"{tally} Another ended at {at}, and fits about as well. {advice}")
     if same.sum() < min(2, len(same)):
         doubt = "A minimum so hard to find may be a quirk of the data, or not the lowest."
-        return Check(name, False, f"{tally} {doubt} Refit with other bounds, and compare.")
-    return Check(name, True, tally + ("" if same.all() else " The rest fit clearly worse."))
+        return _STARTS(False, f"{tally} {doubt} Refit with other bounds, and compare.")
+    return _STARTS(True, tally + ("" if same.all() else " The rest fit clearly worse."))
 
 
 def residual_checks(standardised: pd.DataFrame) -> list[Check]:
@@ -146,15 +172,13 @@ def residual_tests(residuals: pd.DataFrame) -> pd.DataFrame:
 
 
 def _normal_residuals(tests: pd.DataFrame) -> Check:
-    name = "normal residuals"
     if "Shapiro-Wilk" not in tests.index:
-        return Check(name, True, "Not tested: the residuals have no scatter.")
+        return _NORMAL(True, "Not tested: the residuals have no scatter.")
     _, w, p = tests.loc["Shapiro-Wilk"]
     result = f"Shapiro–Wilk W = {w:.3f}, p = {p:.2g}."
     if p >= SIGNIFICANCE:
-        return Check(name, True, f"{result} The residuals could well be normal.")
-    return Check(
-        name,
+        return _NORMAL(True, f"{result} The residuals could well be normal.")
+    return _NORMAL(
         False,
         f"{result} The residuals are skewed or have outliers. Find the years responsible in "
         "the residual plots, and see how much the answer depends on them.",
@@ -162,19 +186,17 @@ def _normal_residuals(tests: pd.DataFrame) -> Check:
 
 
 def _independent_residuals(tests: pd.DataFrame) -> Check:
-    name = "independent residuals"
     runs = tests[tests.index.map(lambda test: test.startswith("runs[")).to_numpy(dtype=bool)]
     if runs.empty:
-        return Check(
-            name, True, f"Not tested: a runs test needs {_FEWEST_FOR_RUNS} scattered residuals."
+        return _INDEPENDENT(
+            True, f"Not tested: a runs test needs {_FEWEST_FOR_RUNS} scattered residuals."
         )
     # Bonferroni: having many indices should not by itself make a failure likely.
     failing = runs.index[runs["p"] < SIGNIFICANCE / len(runs)]
     result = f"Runs test {'p' if len(runs) == 1 else 'smallest p'} = {runs['p'].min():.2g}."
     if failing.empty:
-        return Check(name, True, f"{result} No clear pattern in the signs of the residuals.")
-    return Check(
-        name,
+        return _INDEPENDENT(True, f"{result} No clear pattern in the signs of the residuals.")
+    return _INDEPENDENT(
         False,
         f"{result} The residuals of {quoted(test[5:-1] for test in failing)} follow a pattern in "
         "time, so the model misses something and its intervals may be too narrow. "
@@ -201,10 +223,10 @@ def priors_agree(priors: Mapping[str, object], estimates: pd.DataFrame) -> list[
         return []
     worst = max(z, key=lambda name: abs(z[name]))
     if abs(z[worst]) < stats.norm.isf(SIGNIFICANCE / 2 / len(z)):
-        return [Check("priors agree", True, "The data do not clearly contradict any prior.")]
+        return [_PRIORS(True, "The data do not clearly contradict any prior.")]
     message = (
         f"The data put {worst} {abs(z[worst]):.1f} standard errors "
         f"{'above' if z[worst] > 0 else 'below'} its prior. The estimate is a compromise that "
         "neither supports. Find out which is wrong, and report the fit with and without the prior."
     )
-    return [Check("priors agree", False, message)]
+    return [_PRIORS(False, message)]

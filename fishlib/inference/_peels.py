@@ -10,7 +10,7 @@ import pandas as pd
 from fishlib._arguments import count
 from fishlib._errors import DataError, FitError
 from fishlib._text import year_list
-from fishlib.inference._checks import Check, checks_of, checks_table
+from fishlib.inference._checks import Check, Rule, checks_of, checks_table
 from fishlib.inference._result import Result
 
 if TYPE_CHECKING:
@@ -20,6 +20,11 @@ FitType = TypeVar("FitType", bound=Result)
 
 # The usual rule of thumb for a long-lived stock.
 RHO_RANGE = (-0.15, 0.20)
+
+_PEELS = Rule("peels", "Some refits to fewer years failed or are doubtful")
+_RETROSPECTIVE = Rule("retrospective", "Estimates shift one way as years are added")
+_HINDCAST = Rule("hindcast", "The model forecasts the indices poorly")
+_NO_HINDCAST = Rule("hindcast", "There is nothing to test the forecasts on")
 
 
 @dataclass(frozen=True)
@@ -101,7 +106,7 @@ def peel(
     message = f"{len(fits)} of {peels} peels were fitted."
     message += f" The rest are left out. {failures[0]}" if failures else ""
     message += f" A parameter is on a bound in those to {year_list(doubtful)}." if doubtful else ""
-    return Peels(fits, Check("peels", not failures and not doubtful, message), tuple(notes))
+    return Peels(fits, _PEELS(not failures and not doubtful, message), tuple(notes))
 
 
 def retrospective(
@@ -120,10 +125,9 @@ def retrospective(
     name, rho = quantities[0], table["estimate"].iloc[0]
     low, high = RHO_RANGE
     finding = f"Mohn's rho for {name} is {rho:+.2f}"
-    check = Check("retrospective", True, f"{finding}, within {low} to {high}.")
+    check = _RETROSPECTIVE(True, f"{finding}, within {low} to {high}.")
     if not low <= rho <= high:
-        check = Check(
-            check.name,
+        check = _RETROSPECTIVE(
             False,
             f"{finding}, outside {low} to {high}: the stock looked "
             f"{'larger' if rho > 0 else 'smaller'} at the time than it does now. Something that the "
@@ -163,14 +167,12 @@ def hindcast(
     mase = estimates.loc["all indices", "estimate"]
     finding = f"MASE is {mase:.2f} over {len(misses)} forecasts: the model forecasts the indices"
     if table.empty:
-        check = Check(
-            "hindcast", False, "No index has a value in the peeled years. Use more peels."
-        )
+        check = _NO_HINDCAST(False, "No index has a value in the peeled years. Use more peels.")
     elif mase < 1:
-        check = Check("hindcast", True, f"{finding} better than their last values do.")
+        check = _HINDCAST(True, f"{finding} better than their last values do.")
     else:
         advice = "Put little weight on its short-term forecasts."
-        check = Check("hindcast", False, f"{finding} no better than their last values do. {advice}")
+        check = _HINDCAST(False, f"{finding} no better than their last values do. {advice}")
     return Hindcast(
         f"{fit.title}, hindcast MASE",
         peels.notes,

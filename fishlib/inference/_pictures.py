@@ -1,20 +1,25 @@
 """Pictures of the results that methods share."""
 
+import textwrap
 from functools import partial
 
 import pandas as pd
 
+from fishlib._failures import failures, in_brief
 from fishlib.inference import Hindcast, Result, Retrospective
 from fishlib.ui import _style as style
 from fishlib.ui._picture import Panel, Picture
 from fishlib.ui._style import Axes
 
 _YEARS_SHOWN = 25
+_TITLE_WIDTH = 74  # characters that fit across a figure of one panel
+_FAILURES_SHOWN = 4
 
 
 def heading(result: Result) -> str:
     """A title that carries any failed check into the picture, wherever that is pasted."""
-    return result.title if result.passed else f"{result.title}\nFailed checks: {result._failed}"
+    lines = [result.title, *in_brief(failures(result._checks), _FAILURES_SHOWN)]
+    return "\n".join(textwrap.fill(line, _TITLE_WIDTH, break_on_hyphens=False) for line in lines)
 
 
 def retrospective_panels(result: Retrospective) -> list[Panel]:

@@ -9,6 +9,7 @@ from typing import ClassVar
 import pandas as pd
 
 from fishlib import _html
+from fishlib._failures import failures, in_full
 from fishlib._text import number
 
 
@@ -59,8 +60,8 @@ class Result:
 
     @property
     def _failed(self) -> str:
-        """The names of the checks that failed, for a sentence."""
-        return ", ".join(self._checks.index[~self._checks["passed"]])
+        """The problems that the checks found, stops first."""
+        return "; ".join(failure.problem for failure in failures(self._checks))
 
     def _shown(self) -> pd.DataFrame:
         """The table that stands for this result."""
@@ -68,8 +69,7 @@ class Result:
 
     def _verdict(self) -> str:
         if not self.passed:
-            failed = self._checks.loc[~self._checks["passed"], "message"]
-            return "\n".join(f"CHECK FAILED, {name}: {text}" for name, text in failed.items())
+            return "\n".join(in_full(self._checks))
         return "All checks passed." if len(self._checks) else ""
 
     def __repr__(self) -> str:

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from fishlib._arguments import one_of
+from fishlib._text import quoted
 from fishlib._typing import Array
 from fishlib.inference import Result
-from fishlib.inference._checks import Check, checks_table
+from fishlib.inference._checks import Check, Rule, checks_table
 from fishlib.mse._operating_model import OperatingModel
 from fishlib.mse._statistics import HEADLINES, RISKS
 
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 
 SERIES = ["SSB", "exploitable biomass", "catch", "TAC", "F"]
 _ENDS = ["lower", "median", "upper"]
+
+_TAKEN = Rule("TACs taken", "The stock cannot always supply the TAC")
 
 
 class Outcome(NamedTuple):
@@ -152,11 +155,10 @@ def evaluation_of(
         rows, pd.MultiIndex.from_tuples(outcomes, names=["model", "procedure"]), HEADLINES + RISKS
     )
     short = table[RISKS[2]]
-    check = Check("TACs taken", True, "Every TAC could be caught.")
+    check = _TAKEN(True, "Every TAC could be caught.")
     if short.any():
         model, procedure = short.idxmax()
-        check = Check(
-            check.name,
+        check = _TAKEN(
             False,
             f"In {(short > 0).sum()} of {len(short)} pairings the stock could not always "
             "supply the TAC, and the catch was capped. "
@@ -172,9 +174,19 @@ def evaluation_of(
         f"{names}: simulated management",
         (method, *notes),
         table,
-        checks_table([check]),
+        checks_table([*_inputs(models), check]),
         seed,
         Blim,
         models,
         outcomes,
     )
+
+
+def _inputs(models: dict[str, OperatingModel]) -> list[Check]:
+    """A check on the models that come from unusable fits, if any do. It is a stop if all do."""
+    stops = {name: world._stop for name, world in models.items() if world._stop}
+    if not stops:
+        return []
+    first = next(iter(stops.values()))
+    rule = Rule(first.name, first.problem, "stop" if len(stops) == len(models) else "caution")
+    return [rule(False, f"Do not use the results for {quoted(stops)}. {first.message}")]

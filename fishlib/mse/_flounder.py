@@ -26,4 +26,5 @@ def flounder_models(*cases: int) -> dict[str, OperatingModel]:
 @cache
 def _flounder(name: str) -> OperatingModel:
     options: dict[str, Any] = case_options(True)[name] | {"equilibrium_M": None}
-    return replace(OperatingModel.from_fit(scaa.fit(load("winter_flounder"), **options)), notes=())
+    world = OperatingModel.from_fit(scaa.fit(load("winter_flounder"), **options))
+    return replace(world, notes=(), _stop=None)  # each case is a scenario, not an estimate

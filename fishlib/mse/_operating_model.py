@@ -13,7 +13,7 @@ from fishlib._arguments import not_negative, one_of
 from fishlib._errors import FitError
 from fishlib._typing import Array, Mask
 from fishlib.data._usable import require
-from fishlib.inference._checks import inherited
+from fishlib.inference._checks import Check, inherited
 from fishlib.scaa import Fit, _msy, model
 from fishlib.scaa._tables import RECENT
 
@@ -49,6 +49,7 @@ class OperatingModel:
     _weights: dict[str, Array]  # by age, for each measure of the stock that is a plain sum
     _past: pd.DataFrame  # each measure, F and catch, by year
     _indices: pd.DataFrame  # as they were observed
+    _stop: Check | None = None  # why the fit behind it must not be used
 
     @classmethod
     def from_fit(
@@ -119,6 +120,7 @@ class OperatingModel:
             recent,
             past,
             stock.indices[current],
+            None if fit.usable else inherited(fit)[0],
         )
 
     @property

@@ -12,7 +12,7 @@ from fishlib._errors import DataError, FitError
 from fishlib._text import number
 from fishlib.data import Schedule, StockRecruits
 from fishlib.inference import Result, _intervals
-from fishlib.inference._checks import SIGNIFICANCE, Check, checks_table, inherited
+from fishlib.inference._checks import SIGNIFICANCE, Check, Rule, checks_table, inherited
 from fishlib.per_recruit._inputs import schedule_of, series_of
 from fishlib.per_recruit._reference import ReferencePoints, reference_points
 
@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FEWEST = 3
+
+_LEVEL = Rule("recruitment level", "Average recruitment understates a rebuilt stock")
+_UNITS = Rule("units", "The units of the series and the schedule conflict", "stop")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,7 +107,7 @@ def proxies(
         checks_table(
             [
                 *inherited(stock),
-                Check("recruitment level", not rising, message),
+                _LEVEL(not rising, message),
                 units(series, points),
             ]
         ),
@@ -123,9 +126,8 @@ def units(series: StockRecruits, points: ReferencePoints) -> Check:
         f"Unfished, a typical year's spawners would replace themselves {number(times, 2)} times."
     )
     if 0.5 < times < 300:
-        return Check("units", True, finding)
-    return Check(
-        "units",
+        return _UNITS(True, finding)
+    return _UNITS(
         False,
         f"{finding} That is not believable: check unit, recruit_unit and the weights.",
     )

@@ -12,12 +12,14 @@ from fishlib._arguments import positive
 from fishlib._typing import Array
 from fishlib.data import Schedule
 from fishlib.inference import Result
-from fishlib.inference._checks import Check, checks_table, inherited
+from fishlib.inference._checks import Rule, checks_table, inherited
 from fishlib.per_recruit._inputs import life_of, schedule_of
 from fishlib.scaa import model
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_EXIST = Rule("points exist", "Some reference points do not exist")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,9 +78,7 @@ def reference_points(schedule: Any, spr: float | Sequence[float] = 40) -> Refere
         f"There is no {' or '.join(lacking)} {highest}: fish spawn, or stop growing, before "
         "they are caught."
     )
-    check = Check(
-        "points exist", not lacking, message if lacking else "F0.1 and each F% were found."
-    )
+    check = _EXIST(not lacking, message if lacking else "F0.1 and each F% were found.")
     return ReferencePoints(
         f"{schedule.name}: per recruit",
         (*notes, "SSB/R and Y/R are in kg, and generation_time is in years."),

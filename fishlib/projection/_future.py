@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from fishlib._arguments import count
+from fishlib._failures import in_full
 from fishlib._text import number, year_list
 from fishlib._typing import Array
 from fishlib.data import Schedule, StockRecruits
 from fishlib.inference import _intervals
-from fishlib.inference._checks import Check, checks_table
+from fishlib.inference._checks import Check, Rule, checks_table
 from fishlib.inference._policy import Policy, boldest, yearly_rules
 from fishlib.per_recruit._reference import generation_time
 from fishlib.projection._forward import run_forward
@@ -22,6 +23,9 @@ from fishlib.scaa import model
 
 _LONGEST = 100  # years to wait for a stock to rebuild with no fishing
 _USUAL_PERIOD = 10
+
+_SUPPLIED = Rule("catches supplied", "The stock cannot always supply the quota")
+_REBUILDS = Rule("can rebuild", "The stock cannot rebuild in time")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,16 +73,14 @@ class Future:
         series["P(SSB >= Bmsy)"] = (paths["SSB"] >= self._points["Bmsy"]).mean(axis=1)
         series["short"] = (paths["shortfall"] > 0).mean(axis=1)
         short = series.index[series["short"] > 0.01]
-        check = Check(
-            "catches supplied", True, "Any quota is taken in full in 99% of the futures or more."
-        )
+        check = _SUPPLIED(True, "Any quota is taken in full in 99% of the futures or more.")
         if len(short):
             message = (
                 f"In {year_list(short)}, up to {series['short'].max():.0%} of futures cannot "
                 "supply the quota."
             )
-            check = Check(
-                check.name, False, f"{message} Less is then taken: see 'shortfall' in the series."
+            check = _SUPPLIED(
+                False, f"{message} Less is then taken: see 'shortfall' in the series."
             )
         return Projection(
             f"{self.stock.name}, projected",
@@ -141,7 +143,7 @@ class Future:
             f"{self.stock.name}, rebuilding from {self.first_year}",
             (*notes, *self._notes()),
             pd.DataFrame({"estimate": rows}),
-            checks_table([*self._checks, Check("can rebuild", most >= probability, verdict)]),
+            checks_table([*self._checks, _REBUILDS(most >= probability, verdict)]),
             deadline,
         )
 
@@ -149,12 +151,11 @@ class Future:
         return (f"{self._start.note} Recruits come from {self._recruits.name}. Seed {self.seed}.",)
 
     def __repr__(self) -> str:
-        failed = [f"CHECK FAILED, {c.name}: {c.message}" for c in self._checks if not c.passed]
         count = self._start.numbers.shape[1]
         return "\n".join(
             [
                 f"<{count} futures of {self.stock.name}, from {self.first_year}>",
                 *self._notes(),
-                *failed,
+                *in_full(checks_table(self._checks)),
             ]
         )

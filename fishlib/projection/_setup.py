@@ -13,7 +13,7 @@ from fishlib._arguments import count, not_negative, one_of, seed_or_new
 from fishlib._errors import DataError, FitError
 from fishlib._text import number, year_list
 from fishlib.data import Schedule, StockRecruits
-from fishlib.inference._checks import Check, inherited
+from fishlib.inference._checks import Check, Rule, inherited
 from fishlib.per_recruit import Proxies, proxies
 from fishlib.per_recruit._inputs import schedule_of, series_of
 from fishlib.projection import _start
@@ -23,6 +23,9 @@ from fishlib.recruitment.model import Curve
 
 Basis = curves.Fit | scaa.Fit | Proxies
 _USUAL_CV = 0.2
+
+_SCHEDULE = Rule("same schedule", "The target rests on another schedule")
+_RECRUITMENT = Rule("same recruitment", "The target assumes other recruitment")
 
 
 def future(
@@ -98,10 +101,9 @@ def future(
         start = _start.from_numbers(numbers, series, schedule, spread, rng, n_sims, origin)
     same = schedule.table.equals(schedule_of(_schedule(reference)).table)
     checks = (
-        *(inherited(source) or inherited(reference)),
+        *inherited(source, reference),
         check,
-        Check(
-            "same schedule",
+        _SCHEDULE(
             same,
             "It is that of the reference points."
             if same
@@ -178,9 +180,8 @@ def _chosen(
 def _consistent(recruits: Recruits, behind: Recruits, reference: Basis) -> Check:
     Bmsy = reference.estimates.loc["Bmsy", "estimate"]
     if recruits.name == behind.name and np.isclose(recruits.at(Bmsy), behind.at(Bmsy)):
-        return Check("same recruitment", True, "The projection and the reference points share it.")
-    return Check(
-        "same recruitment",
+        return _RECRUITMENT(True, "The projection and the reference points share it.")
+    return _RECRUITMENT(
         False,
         f"Recruits come from {recruits.name}, but the reference points rest on {behind.name}. At Bmsy "
         f"these give {number(recruits.at(Bmsy), 3)} and {number(behind.at(Bmsy), 3)}, so the target may "

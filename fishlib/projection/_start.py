@@ -12,9 +12,11 @@ from fishlib._text import number, year_list
 from fishlib._typing import Array
 from fishlib.data import Schedule, StockRecruits
 from fishlib.data._by_age import spread
-from fishlib.inference._checks import Check
+from fishlib.inference._checks import Check, Rule
 from fishlib.per_recruit._inputs import life_of, schedule_of, series_of
 from fishlib.scaa import Fit, model
+
+_SCALE = Rule("start", "The starting numbers or catches are out of scale with SSB", "stop")
 
 
 @dataclass(frozen=True)
@@ -82,12 +84,10 @@ def plausible(start: Start, series: StockRecruits, schedule: Schedule) -> Check:
         f"Unfished, the first year's SSB would be {number(ratio, 2)} times the last one known."
     )
     if taken < 0.005 or taken > 50:
-        return Check(
-            "start", False, f"The catch is at most {number(taken, 2)} of the SSB. Check its unit."
-        )
+        return _SCALE(False, f"The catch is at most {number(taken, 2)} of the SSB. Check its unit.")
     if 0.2 < ratio < 5:
-        return Check("start", True, finding)
-    return Check("start", False, f"{finding} Check that the numbers are in {series.recruit_unit}.")
+        return _SCALE(True, finding)
+    return _SCALE(False, f"{finding} Check that the numbers are in {series.recruit_unit}.")
 
 
 def from_fit(fit: Fit, rng: np.random.Generator, n_sims: int, spread_factor: float = 1.0) -> Start:

@@ -1,19 +1,18 @@
 """Checks on a stock–recruit fit."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
 from fishlib._typing import Array
 from fishlib.inference import _checks as common
-from fishlib.inference._checks import Check
+from fishlib.inference._checks import Check, Rule
 from fishlib.inference._least_squares import on_bound
 from fishlib.inference._newton import Minimum
 from fishlib.recruitment._problem import Problem
 
-if TYPE_CHECKING:
-    pass
+_HESSIAN = Rule("Hessian", "The data do not determine the curve", "stop")
+_BMSY = Rule("Bmsy within the data", "Bmsy lies far beyond the data")
+_PEAK = Rule("Bmsy within the data", "Yield has no peak", "stop")
 
 
 def of_fit(
@@ -34,13 +33,14 @@ def of_fit(
         common.converged(
             bool(best.gradient @ covariance @ best.gradient < 1e-6), "Try another model."
         ),
-        Check(
-            "Hessian",
+        _HESSIAN(
             least > 1e-4,
             f"Its smallest eigenvalue is {least:.2g}; it must be above zero.",
         ),
         common.within_bounds(
-            estimates.loc[resting, "estimate"].to_dict(), "Try a model with a prior."
+            estimates.loc[resting, "estimate"].to_dict(),
+            "Try a model with a prior.",
+            severity="caution" if resting == ["sigma"] else "stop",
         ),
         *common.priors_agree(problem.priors, estimates),
         *common.residual_checks(standardised),
@@ -52,10 +52,9 @@ def of_fit(
         message += " It rests on the assumed shape of the curve, and not on data." * (
             Bmsy > 1.5 * seen
         )
-        if not peaked:
-            message = (
-                f"Yield has no peak for F between 0 and {problem.F[-1]:g}. Check the units "
-                "and the schedule."
-            )
-        checks.append(Check("Bmsy within the data", peaked and Bmsy <= 1.5 * seen, message))
+        no_peak = (
+            f"Yield has no peak for F between 0 and {problem.F[-1]:g}. Check the units "
+            "and the schedule."
+        )
+        checks.append(_BMSY(Bmsy <= 1.5 * seen, message) if peaked else _PEAK(False, no_peak))
     return checks

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fishlib._arguments import one_of, positive
 from fishlib.inference import Result
-from fishlib.inference._checks import Check, checks_table, inherited
+from fishlib.inference._checks import Check, Rule, checks_of, checks_table, inherited
 from fishlib.per_recruit import Proxies, proxies
 from fishlib.per_recruit._inputs import series_of
 from fishlib.recruitment._criteria import NAMES, Limits, judge
@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 POINTS = ["MSY", "Bmsy", "Fmsy"]
+
+_CREDIBLE = Rule("a credible model", "No model is credible", "stop")
+_AGREE = Rule("models agree", "The models disagree on Bmsy")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,15 +121,15 @@ def ranked(
             rows[name] = {"credible": False, "verdict": f"not run. {run}"}
             continue
         verdicts = judge(run, proxy, limits)
-        failed = [check.name for check in verdicts if not check.passed]
+        failed = [criterion for criterion, (passed, _) in verdicts.items() if not passed]
         rows[name] = {
             "AICc": run.aicc,
             **{key: run._estimates.at[key, "estimate"] for key in POINTS},
             "credible": not failed,
             "verdict": f"fails {', '.join(failed)}" if failed else "credible",
             **{
-                check.name: f"{'pass' if check.passed else 'fail'}: {check.message}"
-                for check in verdicts
+                criterion: f"{'pass' if passed else 'fail'}: {reason}"
+                for criterion, (passed, reason) in verdicts.items()
             },
         }
     table = pd.DataFrame.from_dict(rows, "index").reindex(
@@ -152,11 +155,10 @@ def ranked(
     ]
     for reason, group in table[~table.index.isin(fits)].groupby("verdict"):
         notes.append(f"{', '.join(group.index)}: {reason}")
-    units = Check("units", *proxy._checks.loc["units"])
     checks = [
         *earlier,
-        units,
-        Check("a credible model", best is not None, verdict),
+        *checks_of(proxy._checks.loc[["units"]]),
+        _CREDIBLE(best is not None, verdict),
         *_agreement(credible),
     ]
     checks += [check._replace(name="the chosen fit") for check in inherited(best)]
@@ -193,8 +195,7 @@ def _agreement(credible: pd.DataFrame) -> list[Check]:
         f"Among the {len(rivals)} well-supported models, Bmsy varies by a factor of {spread:.1f}."
     )
     return [
-        Check(
-            "models agree",
+        _AGREE(
             spread <= 1.5,
             message + " Report the range, and not only the winner." * (spread > 1.5),
         )

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from fishlib._text import number
-from fishlib.inference._checks import Check
 from fishlib.per_recruit import Proxies
 from fishlib.recruitment.fit import Fit
 from fishlib.recruitment.model import median_period
@@ -21,7 +20,8 @@ class Limits(NamedTuple):
     recruits: float
 
 
-def judge(fit: Fit, proxy: Proxies, limits: Limits) -> list[Check]:
+def judge(fit: Fit, proxy: Proxies, limits: Limits) -> dict[str, tuple[bool, str]]:
+    """By criterion: whether the fit meets it, and why."""
     own, best = fit._checks, fit._estimates["estimate"]
     target = proxy._estimates["estimate"]
     Fmax = proxy.per_recruit._estimates.loc["Fmax", "estimate"]
@@ -52,7 +52,10 @@ def judge(fit: Fit, proxy: Proxies, limits: Limits) -> list[Check]:
     )
     ratio = best["R_max"] / target["recruits"]
     verdicts = [
-        *(tuple(own.loc[name]) for name in ("converged", "Hessian", "within bounds")),
+        *(
+            (own.at[name, "passed"], own.at[name, "message"])
+            for name in ("converged", "Hessian", "within bounds")
+        ),
         MSY,
         times("Bmsy", best["Bmsy"] / target["Bmsy"], "the proxy", limits.Bmsy),
         Fmsy,
@@ -63,7 +66,4 @@ def judge(fit: Fit, proxy: Proxies, limits: Limits) -> list[Check]:
             f"{limits.recruits:g} either way.",
         ),
     ]
-    return [
-        Check(name, bool(passed), reason)
-        for name, (passed, reason) in zip(NAMES, verdicts, strict=True)
-    ]
+    return dict(zip(NAMES, verdicts, strict=True))

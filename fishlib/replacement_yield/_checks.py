@@ -6,19 +6,23 @@ from scipy import stats
 
 from fishlib._text import number
 from fishlib._typing import Array
-from fishlib.inference._checks import SIGNIFICANCE, Check
+from fishlib.inference._checks import SIGNIFICANCE, Check, Rule
 from fishlib.replacement_yield._problem import LOWEST, Problem
 
 _LARGEST_CV = 1.0
+
+_POSITIVE = Rule("biomass positive", "The stock runs out", "stop")
+_SIZE = Rule("identifiable", "The data do not set the size of the stock", "stop")
+_ABOVE_ZERO = Rule("identifiable", "RY is not clearly above zero")
+_SCATTER = Rule("scatter", "The CVs do not match the scatter")
 
 
 def stays_positive(problem: Problem, theta: Array) -> Check:
     biomass = problem.biomass(theta)
     year = problem.stock.catch.index[0] + int(biomass.argmin())
     if np.log(biomass.min() / problem.scale) > LOWEST[0] + 0.01:
-        return Check("biomass positive", True, f"Biomass is lowest in {year}, and above zero.")
-    return Check(
-        "biomass positive",
+        return _POSITIVE(True, f"Biomass is lowest in {year}, and above zero.")
+    return _POSITIVE(
         False,
         f"Biomass is held just above zero at the start of {year}. A stock as small as the indices "
         "imply could not have supplied the catches with constant growth, so the intervals do not "
@@ -27,10 +31,9 @@ def stays_positive(problem: Problem, theta: Array) -> Check:
 
 
 def identifiable(estimates: pd.DataFrame) -> Check:
-    name, cv = "identifiable", estimates.loc[["B_start", "B_end"], "cv"].max(skipna=False)
+    cv = estimates.loc[["B_start", "B_end"], "cv"].max(skipna=False)
     if not cv <= _LARGEST_CV:
-        return Check(
-            name,
+        return _SIZE(
             False,
             "These data do not set the size of the stock, and RY depends on it. Fix q for an "
             "index that measures biomass, or give it a prior.",
@@ -38,9 +41,8 @@ def identifiable(estimates: pd.DataFrame) -> Check:
     RY, se = estimates.loc["RY", ["estimate", "se"]]
     finding = f"RY is {number(RY, 3)} with a standard error of {number(se, 3)}"
     if stats.norm.isf(SIGNIFICANCE / 2) * se < RY:
-        return Check(name, True, f"{finding}, so it is clearly above zero.")
-    return Check(
-        name,
+        return _SIZE(True, f"{finding}, so it is clearly above zero.")
+    return _ABOVE_ZERO(
         False,
         f"{finding}, so the data do not show that the stock can replace any catch. Use a longer "
         "period, or add an index.",
@@ -57,10 +59,10 @@ def scatter(problem: Problem, standardised: pd.DataFrame) -> list[Check]:
     squares = float((values**2).sum().sum())
     finding = f"The residuals are {np.sqrt(squares / df):.2f} times the size that the SDs imply."
     if min(stats.chi2.cdf(squares, df), stats.chi2.sf(squares, df)) >= SIGNIFICANCE / 2:
-        return [Check("scatter", True, finding)]
+        return [_SCATTER(True, finding)]
     verdict = (
         "narrow. Growth may not be constant, or the CVs may be too small"
         if squares > df
         else "wide. Check the CVs, and how they were turned into SDs"
     )
-    return [Check("scatter", False, f"{finding} The intervals are therefore too {verdict}.")]
+    return [_SCATTER(False, f"{finding} The intervals are therefore too {verdict}.")]

@@ -10,12 +10,15 @@ from scipy.interpolate import PchipInterpolator
 
 from fishlib.inference import Result
 from fishlib.inference import _checks as common
+from fishlib.inference._checks import Rule
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from fishlib.replacement_yield.fit import Fit
+
+_CLOSED = Rule("profiles closed", "The interval of RY has an open end")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,7 +54,7 @@ def profile(fit: "Fit") -> Profile:
         ends.append(float(at) * problem.scale)
     closed = bool(np.isfinite(ends).all())
     message = "Both ends close." if closed else "An end is open: the data do not limit RY there."
-    checks = [*common.checks_of(fit._checks), common.Check("profiles closed", closed, message)]
+    checks = [*common.checks_of(fit._checks), _CLOSED(closed, message)]
     return Profile(
         f"{fit.title}, profile",
         (f"Interval: {100 * fit.level:g}%, from the likelihood ratio.",),

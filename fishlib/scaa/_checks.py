@@ -1,18 +1,32 @@
 """Checks on a catch-at-age fit."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from fishlib._text import number, quoted, year_list
 from fishlib.inference import _checks as common
-from fishlib.inference._checks import Check
+from fishlib.inference._checks import Check, Rule, Severity
 from fishlib.inference._newton import Minimum, positive_inverse
 from fishlib.scaa._problem import Problem
 from fishlib.scaa._tables import Tables
 from fishlib.scaa.model import HIGHEST_F
 
 _LARGEST_MISS = 0.05
+_LARGEST_CV = 1.0  # of the last SSB
 _RIVAL = 3.0  # another optimum counts if its negative log likelihood is within this of the best
+
+_HESSIAN = Rule("Hessian", "The data do not determine every parameter", "stop")
+_FLOOR = Rule("sigma above floor", "The model follows a survey too closely")
+_CATCHES = Rule("catches taken", "The stock cannot supply the catches", "stop")
+_AGES = Rule("ages fit", "The ages are poorly fitted")
+_RECRUITMENT = Rule("steady recruitment", "Recruitment has shifted over the years")
+_OPTIMUM = Rule("one optimum", "Another answer fits about as well")
+_SIZE = Rule("identifiable", "The data do not set the size of the stock", "stop")
+_PRECISION = Rule("identifiable", "The size of the stock is poorly known")
+_PEAK = Rule("identifiable", "Yield has no peak, so MSY and status mean little")
+_BMSY = Rule("identifiable", "Bmsy lies far beyond the data")
 
 
 def of_fit(
@@ -21,10 +35,13 @@ def of_fit(
     problem = tables.problem
     sigmas = estimates.loc[[f"sigma[{name}]" for name in problem.graph.indices], "estimate"]
     standardised = np.log(problem.graph.indices / tables.fitted()) / sigmas.to_numpy()
+    resting = _resting(problem, best)
     return [
         converged(best),
         _hessian(problem, best),
-        common.within_bounds(_resting(problem, best), "Fix it, or simplify the model."),
+        common.within_bounds(
+            resting, "Fix it, or simplify the model.", severity=_severity(resting)
+        ),
         _floor(problem, sigmas),
         _catches_taken(tables),
         _one_optimum(optima),
@@ -39,25 +56,27 @@ def converged(best: Minimum) -> Check:
     gradient = best.gradient * best.moving
     gain = gradient @ positive_inverse(best.hessian, best.moving) @ gradient
     if gain < 1e-5 and np.abs(gradient).max() < 0.1:
-        return Check("converged", True, f"The largest gradient is {np.abs(gradient).max():.0e}.")
-    return Check(
-        "converged",
+        return common.CONVERGED(True, f"The largest gradient is {np.abs(gradient).max():.0e}.")
+    return common.CONVERGED(
         False,
         f"The largest gradient is {np.abs(gradient).max():.2g}, so this is no minimum. Do not use "
         "it. Try jitter=10, or a simpler selectivity.",
     )
 
 
+def _severity(blocks: Iterable[str]) -> Severity:
+    """Trouble in a selectivity, or in the form of the errors, leaves the stock's size standing."""
+    minor = [name.startswith(("selectivity", "rho", "theta")) for name in blocks]
+    return "caution" if minor and all(minor) else "stop"
+
+
 def _hessian(problem: Problem, best: Minimum) -> Check:
     sizes, directions = np.linalg.eigh(best.hessian[np.ix_(best.moving, best.moving)])
     if sizes[0] > 1e-4:
-        return Check(
-            "Hessian", True, "It is positive definite: the likelihood curves up every way."
-        )
+        return _HESSIAN(True, "It is positive definite: the likelihood curves up every way.")
     worst = np.flatnonzero(best.moving)[np.abs(directions[:, 0]).argmax()]
     block = next(name for name, at in problem.graph.parameters.at.items() if worst < at.stop)
-    return Check(
-        "Hessian",
+    return _HESSIAN._replace(severity=_severity([block]))(
         False,
         f"The likelihood is flat, or curves down, mainly in {block}. The data do not determine it, "
         "and the intervals may not hold. Fix it, pool ages, or make selectivity flat sooner.",
@@ -79,11 +98,8 @@ def _resting(problem: Problem, best: Minimum) -> dict[str, float]:
 def _floor(problem: Problem, sigmas: pd.Series) -> Check:
     floor = problem.settings.sigma_floor
     if (sigmas > floor).all():
-        return Check(
-            "sigma above floor", True, f"Every survey's SD is above the floor of {floor:g}."
-        )
-    return Check(
-        "sigma above floor",
+        return _FLOOR(True, f"Every survey's SD is above the floor of {floor:g}.")
+    return _FLOOR(
         False,
         f"{quoted(sigmas.index[sigmas <= floor])} rests on the floor of {floor:g}. The model is "
         "bending its recruitments to follow that survey, and the floor decides how far. Refit with "
@@ -95,9 +111,8 @@ def _catches_taken(tables: Tables) -> Check:
     taken = tables.values["catch"][:, 0] * tables.tonnes
     short = tables.years[np.abs(taken - tables.stock.catch) > 0.01 * tables.stock.catch]
     if short.empty:
-        return Check("catches taken", True, "The stock supplies every catch.")
-    return Check(
-        "catches taken",
+        return _CATCHES(True, "The stock supplies every catch.")
+    return _CATCHES(
         False,
         f"The stock cannot supply the whole catch in {year_list(short)}. Check those catches and "
         "their weights. If F is truly very high, use equation='baranov'.",
@@ -121,9 +136,8 @@ def _ages_fit(tables: Tables) -> Check:
                 )
                 misses[abs(gaps.mean())] = found
     if not misses:
-        return Check("ages fit", True, "No age is steadily missed by over 5% of the fish.")
-    return Check(
-        "ages fit",
+        return _AGES(True, "No age is steadily missed by over 5% of the fish.")
+    return _AGES(
         False,
         f"On average the model expects {misses[max(misses)]} are seen. Question selectivity and "
         "M, and look at the residuals at age.",
@@ -140,52 +154,52 @@ def _recruitment(tables: Tables) -> Check:
         f"times that in {year_list(early.index)}."
     )
     if 0.5 < factor < 2:
-        return Check("steady recruitment", True, finding)
-    return Check(
-        "steady recruitment",
+        return _RECRUITMENT(True, finding)
+    return _RECRUITMENT(
         False,
         f"{finding} One curve does not describe both, so K, MSY and status are in doubt.",
     )
 
 
 def _one_optimum(optima: pd.DataFrame) -> Check:
-    name, total = "one optimum", int(optima["starts"].sum())
+    total = int(optima["starts"].sum())
     others = optima.iloc[1:]
     if others.empty:
         only = "There was one start, so others may exist." if total == 1 else ""
-        return Check(name, True, only or f"All {total} starts that converged reached this fit.")
+        return _OPTIMUM(True, only or f"All {total} starts that converged reached this fit.")
     rise, SSB = others["nll"].iloc[0] - optima["nll"].iloc[0], others["SSB_end"].iloc[0]
     finding = (
         f"There {'are two optima' if len(others) == 1 else f'are {len(optima)} optima'}. The next "
         f"ends with an SSB of {number(SSB, 3)}, and is worse by {rise:.2f} in log likelihood."
     )
     if rise > _RIVAL:
-        return Check(name, True, f"{finding} That is clearly worse.")
-    return Check(
-        name, False, f"{finding} The data hardly choose, and no interval shows it. Report both."
+        return _OPTIMUM(True, f"{finding} That is clearly worse.")
+    return _OPTIMUM(
+        False, f"{finding} The data hardly choose, and no interval shows it. Report both."
     )
 
 
 def _identifiable(tables: Tables, estimates: pd.DataFrame) -> Check:
-    problem = tables.problem
-    name, cv = "identifiable", estimates["se"] / estimates["estimate"]
-    if not 0 < estimates.loc["Fmsy", "estimate"] < HIGHEST_F[problem.settings.equation]:
-        return Check(
-            name,
+    cv = estimates["se"] / estimates["estimate"]
+    widest = cv[["SSB_end", "K"]].fillna(np.inf).idxmax()
+    finding = f"The CV of {widest} is {number(cv[widest], 2)}"
+    vague = (
+        f"{finding}, above 0.5: the data say little about its size. Look at its profile, and rely "
+        "on trends more than on levels."
+    )
+    if not cv["SSB_end"] <= _LARGEST_CV:
+        return _SIZE(False, vague)
+    if not 0 < estimates.loc["Fmsy", "estimate"] < HIGHEST_F[tables.problem.settings.equation]:
+        return _PEAK(
             False,
             "Yield has no peak within the range of F, so MSY and status mean little. Fish are "
             "caught late, or steepness is high. Use a per-recruit reference point such as F40%.",
         )
     beyond = estimates.loc["Bmsy", "estimate"] / (tables.values["SSB"][:, 0].max() * tables.tonnes)
     if beyond > 1.5:
-        finding = (
-            f"Bmsy is {number(beyond, 2)} times the greatest SSB, so it rests on the "
-            "assumed steepness."
+        return _BMSY(
+            False,
+            f"Bmsy is {number(beyond, 2)} times the greatest SSB, so it rests on the assumed "
+            "steepness. Trust SSB and F more than K, MSY and status.",
         )
-        return Check(name, False, f"{finding} Trust SSB and F more than K, MSY and status.")
-    widest = cv[["SSB_end", "K"]].fillna(np.inf).idxmax()
-    finding = f"The CV of {widest} is {number(cv[widest], 2)}"
-    if cv[widest] <= 0.5:
-        return Check(name, True, f"{finding}.")
-    advice = "Look at its profile, and rely on trends more than on levels."
-    return Check(name, False, f"{finding}, above 0.5: the data say little about its size. {advice}")
+    return _SIZE(True, f"{finding}.") if cv[widest] <= 0.5 else _PRECISION(False, vague)

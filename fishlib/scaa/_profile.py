@@ -10,7 +10,7 @@ import pandas as pd
 from fishlib._arguments import one_of, positive
 from fishlib._text import number
 from fishlib.inference import Result
-from fishlib.inference._checks import Check, checks_of, checks_table
+from fishlib.inference._checks import Check, Rule, checks_of, checks_table
 from fishlib.scaa._problem import Problem
 from fishlib.scaa._refits import GROUPS, all_converged, grouped, state
 
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from fishlib.scaa.fit import Fit
+
+_AGREE = Rule("data agree", "The kinds of data disagree")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,12 +71,9 @@ def _agreement(rises: pd.DataFrame) -> Check:
     at_best = rises.loc[rises["total"].idxmin(), GROUPS[:3]]
     unhappy = at_best[at_best > 2]
     if unhappy.empty:
-        return Check(
-            "data agree", True, "No kind of data is over 2 from its own best, at the optimum."
-        )
+        return _AGREE(True, "No kind of data is over 2 from its own best, at the optimum.")
     wishes = [f"the {name} favour {number(rises[name].idxmin(), 3)}" for name in unhappy.index]
-    return Check(
-        "data agree",
+    return _AGREE(
         False,
         f"The best {rises.index.name} here is {number(rises['total'].idxmin(), 3)}, but "
         f"{'; '.join(wishes)}. The estimate is a compromise, and depends on the weights.",

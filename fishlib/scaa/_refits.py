@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from fishlib.inference._checks import Check
+from fishlib.inference._checks import Check, Rule
 from fishlib.inference._newton import Minimum
 from fishlib.scaa import _checks
 from fishlib.scaa._problem import Problem
@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     pass
 
 GROUPS = ["survey indices", "fishery ages", "survey ages", "recruitment", "penalties"]
+
+_EVERY_REFIT = Rule("refits", "Some refits did not converge")
+_ANY_REFIT = Rule("refits", "No refit converged", "stop")
 
 
 def grouped(terms: pd.Series) -> pd.Series:
@@ -37,6 +40,5 @@ def state(problem: Problem, end: Minimum) -> tuple[pd.Series, pd.Series, float]:
 def all_converged(ends: dict[float, Minimum] | dict[tuple[str, float], Minimum]) -> Check:
     failed = [key for key, end in ends.items() if not _checks.converged(end).passed]
     message = f"{len(ends) - len(failed)} of {len(ends)} refits converged."
-    return Check(
-        "refits", not failed, message + (f" The first that did not: {failed[0]}." if failed else "")
-    )
+    rule = _ANY_REFIT if len(failed) == len(ends) else _EVERY_REFIT
+    return rule(not failed, message + (f" The first that did not: {failed[0]}." if failed else ""))

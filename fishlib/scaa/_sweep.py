@@ -10,7 +10,7 @@ import pandas as pd
 from fishlib._arguments import one_of, positive
 from fishlib._text import number
 from fishlib.inference import Result
-from fishlib.inference._checks import Check, checks_of, checks_table
+from fishlib.inference._checks import Check, Rule, checks_of, checks_table
 from fishlib.scaa._problem import Problem
 from fishlib.scaa._refits import all_converged, grouped, state
 
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from fishlib.scaa.fit import Fit
 
 _JUMP = 1.35  # the factor on the last SSB, between neighbouring weights, that counts as a jump
+
+_NO_JUMP = Rule("no jump", "The answer jumps as the weight changes")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,6 +87,6 @@ def _steady(SSB: pd.DataFrame) -> Check:
         spans = [f"{run[0]:g}" + f" to {run[-1]:g}" * (len(run) > 1) for run in runs]
         findings.append(f"There are two optima at weights of {', and '.join(spans)}.")
     if not findings:
-        return Check("no jump", True, "Both directions agree, and the last SSB moves smoothly.")
+        return _NO_JUMP(True, "Both directions agree, and the last SSB moves smoothly.")
     advice = "The data sets disagree, and the weight picks the winner. Report both sides."
-    return Check("no jump", False, " ".join([*findings, advice]))
+    return _NO_JUMP(False, " ".join([*findings, advice]))

@@ -10,7 +10,7 @@ from fishlib._arguments import one_of
 from fishlib._errors import DataError
 from fishlib.data import AgeStock
 from fishlib.inference import Result
-from fishlib.inference._checks import Check, checks_of, checks_table, of_many
+from fishlib.inference._checks import Rule, checks_of, checks_table, of_many
 from fishlib.scaa.fit import Fit, fit
 
 if TYPE_CHECKING:
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ROUNDS = 50
+
+_SETTLED = Rule("weights settled", "The weights of the ages did not settle")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,7 +79,7 @@ def reweight(
     result = fit(stock, start=result, jitter=2, seed=options.get("seed", 0), **final)
     listed = ", ".join(f"{name} {size:.3g}" for name, size in sizes.items())
     settled = "The sample sizes settled" if change < 0.005 else "The sample sizes were still moving"
-    check = Check("weights settled", change < 0.005, f"{settled} at: {listed}.")
+    check = _SETTLED(change < 0.005, f"{settled} at: {listed}.")
     return replace(result, _checks=checks_table([*checks_of(result.checks), check]))
 
 

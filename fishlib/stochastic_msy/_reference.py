@@ -10,12 +10,15 @@ from scipy import interpolate, optimize, stats
 from fishlib._arguments import not_negative, one_of, seed_or_new
 from fishlib._errors import FitError
 from fishlib.inference import Result
-from fishlib.inference._checks import Check, checks_table
+from fishlib.inference._checks import Check, Rule, checks_table
 from fishlib.spm import Assessment
 from fishlib.stochastic_msy import model
 from fishlib.stochastic_msy._world import World, require_beta, world_of
 
 _SIMULATIONS, _YEARS, _SETTLING = 1000, 400, 100
+
+_EXPANSION = Rule("expansion", "The series is a poor approximation")
+_STATIONARY = Rule("stationary", "The simulation found no lasting optimum", "stop")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,7 +80,7 @@ def reference_points(
         )
         gap = (estimate / exact - 1).abs().max()
         advice = "" if gap < 0.01 else " Use method='exact'."
-        checks.append(Check("expansion", gap < 0.01, f"It is up to {gap:.1%} from exact.{advice}"))
+        checks.append(_EXPANSION(gap < 0.01, f"It is up to {gap:.1%} from exact.{advice}"))
     table = pd.DataFrame({"estimate": estimate, "deterministic": pd.Series(world.deterministic)})
     if world.n == 2:
         table["expansion"] = pd.Series(model.expansion(world.r, world.sigma)) * scale
@@ -150,4 +153,4 @@ def _simulated(world: World, seed: int) -> tuple[pd.Series, Check]:
         "" if settled else " The optimum depends on the years or rates tried; do not rely on it."
     )
     estimate = pd.Series({"MSY": F * mean(F), "Bmsy": float(mean(F)), "Fmsy": F})
-    return estimate, Check("stationary", settled, message + warning)
+    return estimate, _STATIONARY(settled, message + warning)

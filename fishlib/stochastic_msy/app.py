@@ -8,6 +8,7 @@ import ipywidgets as widgets
 
 from fishlib import spm, stochastic_msy
 from fishlib._errors import FitError
+from fishlib._failures import failures, in_brief
 from fishlib._text import number, probability
 from fishlib.data import Stock
 from fishlib.inference import LogNormal
@@ -72,11 +73,11 @@ def _estimates(stock: Stock | str) -> tuple[Mapping[str, float], str]:
         fit = spm.state_space(stock, **options)
     except (ValueError, FitError) as error:
         return made_up, f"Your data could not be fitted, so this is the made-up stock. {error} "
-    failed = fit._failed or "none"
+    verdict = " ".join(in_brief(failures(fit.checks), len(fit.checks))) or "It passed its checks."
     return (
         fit.estimates["estimate"],
         "K, and r and σ at first, are from a state-space fit to your data, with a prior "
-        f"on σ. Its failed checks: {failed}. ",
+        f"on σ. {verdict} ",
     )
 
 

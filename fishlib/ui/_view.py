@@ -7,9 +7,12 @@ from typing import NamedTuple
 import pandas as pd
 
 from fishlib import _html
+from fishlib._failures import failures, in_brief
 from fishlib._text import number
 from fishlib.inference import Result
 from fishlib.ui._picture import Picture
+
+_FAILURES_SHOWN = 3
 
 
 class Headline(NamedTuple):
@@ -57,18 +60,17 @@ class View:
         """Failed checks, folded to a fixed height so that the picture keeps still."""
         if self.secret:
             return ""
-        rows = [
-            row
-            for table in (self.more_checks, self.result._checks)
-            if table is not None
-            for row in table.itertuples()
-        ]
-        failed = {name: message for name, passed, message in rows if not passed}
+        checks = self.result._checks
+        if self.more_checks is not None:
+            checks = pd.concat([self.more_checks, checks])
+        failed = list(dict.fromkeys(failures(checks)))
         if not failed:
-            return _html.notice("All checks passed.", "", "good") if len(rows) > 1 else ""
-        heading = f"Check{'s' if len(failed) > 1 else ''} failed: {', '.join(failed)}."
-        full = "".join(f"<p><b>{_html.text(k)}:</b> {_html.text(v)}</p>" for k, v in failed.items())
+            return _html.notice("All checks passed.", "", "good") if len(checks) > 1 else ""
+        heading = " ".join(in_brief(failed, _FAILURES_SHOWN))
+        full = "".join(
+            f"<p><b>{_html.text(f.heading)}</b> {_html.text(f.message)}</p>" for f in failed
+        )
         return (
             f"<details><summary><b>{_html.text(heading)}</b> <u>Read in full</u>"
-            f"<span>{_html.text(next(iter(failed.values())))}</span></summary>{full}</details>"
+            f"<span>{_html.text(failed[0].message)}</span></summary>{full}</details>"
         )
