@@ -1,17 +1,21 @@
 """Sampling a posterior with emcee, and judging whether the sample can be trusted."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Generator, Mapping, Sequence
 
 import emcee
 import numpy as np
 import pandas as pd
+from tqdm import tqdm
 
 from fishlib._typing import Array
-from fishlib.inference._checks import Check
+from fishlib.inference._checks import Check, Rule
 
 _HIGHEST_RHAT = 1.05
 _FEWEST_EFFECTIVE = 400
 _KEPT_STEPS = 200
+_FIRST_LOOK = 250  # steps
+
+_CONVERGED = Rule("converged", "The sampler has not converged", "stop")
 
 
 def sample(
@@ -21,15 +25,43 @@ def sample(
 
     `log_density` takes a row per walker. Walkers move by differential evolution.
     """
-    sampler = emcee.EnsembleSampler(
-        *start.shape, log_density, moves=emcee.moves.DEMove(), vectorize=True
-    )
-    state = emcee.State(start, random_state=np.random.RandomState(seed).get_state())
-    options = {"skip_initial_state_check": True, "progress": progress}
-    thin = max(1, 3 * steps // 4 // _KEPT_STEPS)
-    state = sampler.run_mcmc(state, steps // 4, store=False, **options)
-    sampler.run_mcmc(state, 3 * steps // 4 // thin, thin_by=thin, **options)
-    return sampler.get_chain()
+    (chains,) = stages(log_density, start, [steps], seed, progress, emcee.moves.DEMove())
+    return chains
+
+
+def stages(
+    log_density: Callable[[Array], Array],
+    start: Array,
+    lengths: Sequence[int],
+    seed: int,
+    progress: bool,
+    move: emcee.moves.Move,
+) -> Generator[Array, None, None]:
+    """What `sample` would give for each of these rising `lengths`, all from one run."""
+    sampler = emcee.EnsembleSampler(*start.shape, log_density, moves=move, vectorize=True)
+    first = emcee.State(start, random_state=np.random.RandomState(seed).get_state())
+    run = sampler.sample(first, iterations=lengths[-1], store=False, skip_initial_state_check=True)
+    wanted, kept, done = {step for length in lengths for step in _kept(length)}, {}, 0
+    with tqdm(desc="Sampling", unit="step", disable=not progress) as bar:
+        for length in lengths:
+            bar.total = length
+            for step, state in zip(range(done + 1, length + 1), run, strict=False):
+                if step in wanted:
+                    kept[step] = state.coords.copy()
+                bar.update()
+            kept, done = {step: kept[step] for step in kept if step > length // 4}, length
+            yield np.array([kept[step] for step in _kept(length)])
+
+
+def doublings(limit: int) -> list[int]:
+    """The lengths at which to judge a run that may go on to `limit`, each twice the one before."""
+    return [limit >> halved for halved in range((limit // _FIRST_LOOK).bit_length() or 1)][::-1]
+
+
+def _kept(steps: int) -> range:
+    discarded, rest = steps // 4, 3 * steps // 4
+    thin = max(1, rest // _KEPT_STEPS)
+    return range(discarded + thin, discarded + rest + 1, thin)
 
 
 def diagnose(chains: Array) -> tuple[float, float]:
@@ -56,7 +88,8 @@ def diagnostics(chains: Mapping[str, Array]) -> pd.DataFrame:
     return pd.DataFrame(rows, index=["effective draws", "R-hat"]).T
 
 
-def converged(table: pd.DataFrame) -> Check:
+def converged(table: pd.DataFrame, extent: str = "", remedy: str = "Ask for more steps.") -> Check:
+    """`extent` is a sentence on how far the run went."""
     fewest, highest = table["effective draws"].idxmin(), table["R-hat"].idxmax()
     effective, rhat = table.loc[fewest, "effective draws"], table.loc[highest, "R-hat"]
     finding = (
@@ -64,10 +97,9 @@ def converged(table: pd.DataFrame) -> Check:
         f"{rhat:.3f}, for {highest}."
     )
     if effective >= _FEWEST_EFFECTIVE and rhat <= _HIGHEST_RHAT:
-        return Check("converged", True, finding)
-    return Check(
-        "converged",
+        return _CONVERGED(True, f"{finding} {extent}".strip())
+    return _CONVERGED(
         False,
         f"{finding} They should be at least {_FEWEST_EFFECTIVE} and at most {_HIGHEST_RHAT}: the "
-        "walkers have not yet explored the posterior. Ask for more steps.",
+        f"walkers have not yet explored the posterior. {f'{extent} {remedy}'.strip()}",
     )

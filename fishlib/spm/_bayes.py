@@ -1,10 +1,12 @@
 """The state-space model by Markov chain Monte Carlo (Meyer & Millar 1999)."""
 
-from collections.abc import Mapping
+from collections.abc import Generator, Mapping
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal, cast
 
+import casadi
 import numpy as np
 import pandas as pd
 
@@ -14,6 +16,7 @@ from fishlib.data import Stock
 from fishlib.inference import InverseGamma, LogNormal, _intervals, _mcmc
 from fishlib.inference import _checks as common
 from fishlib.inference._priors import Prior
+from fishlib.inference._whitened import WhitenedMove, whitened
 from fishlib.spm import _checks
 from fishlib.spm._assessment import Assessment
 from fishlib.spm._forward import Draws
@@ -24,8 +27,8 @@ from fishlib.spm._setup import prepare
 from fishlib.spm._state_space import covariance_at, optimum
 
 _PROJECTED = 2000
-_STEPS_PER_UNKNOWN = 400
-_MOST_STEPS = 20_000  # by default
+_FEWEST_PAIRS = 32  # of walkers
+_PAIRS_PER_PARAMETER = 7
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,6 +68,7 @@ def bayes(
     b0: float | Literal["estimate"] | None = 1.0,
     *,
     steps: int | None = None,
+    max_steps: int = 16_000,
     seed: int | None = None,
     progress: bool = False,
     **options: Any,
@@ -72,14 +76,15 @@ def bayes(
     """Sample the posterior of the state-space model. It takes the options of `state_space`.
 
     A parameter that is given no prior gets a broad one, which the result lists. Bounds truncate the
-    priors. `steps` is how far each walker goes; the default grows with the number of unknowns.
-    `progress` shows a progress bar.
+    priors. The run doubles in length until it has passed the convergence check twice in a row, or
+    each walker has taken `max_steps`. With `steps`, each takes exactly that many instead. The first
+    quarter is discarded. `progress` shows a progress bar.
     """
     if steps is not None:
         count(steps, "steps", 40)
-    return _fit(
-        stock, Settings.of(b0=b0, errors="both", **options), steps, seed_or_new(seed), progress
-    )
+    count(max_steps, "max_steps", 40)
+    settings = Settings.of(b0=b0, errors="both", **options)
+    return _fit(stock, settings, steps, max_steps, seed_or_new(seed), progress)
 
 
 def meyer_millar() -> dict[str, Any]:
@@ -111,39 +116,67 @@ def _with_default_priors(hidden: Hidden) -> Hidden:
     )
 
 
-def _sample(hidden: Hidden, steps: int | None, seed: int, progress: bool) -> Array:
+def _stages(
+    hidden: Hidden, lengths: list[int], seed: int, progress: bool
+) -> Generator[Array, None, None]:
+    """Points shaped (step, walker, unknown), for each of the `lengths` of one run."""
     size, (lower, upper) = len(hidden.parameters.free), hidden.bounds
+    walkers = 2 * max(_FEWEST_PAIRS, _PAIRS_PER_PARAMETER * size)
+    laplace = hidden.laplace()
+    theta, _ = optimum(hidden, laplace)
+    mean, covariance = laplace.joint_normal(theta, covariance_at(hidden, laplace, theta)[0])
+    joint = partial(hidden.joint, total=casadi.sum1)
+    evaluate = whitened(joint, size, mean, covariance, walkers // 2)
 
     def log_density(points: Array) -> Array:
-        columns = np.ascontiguousarray(points.T)
-        with np.errstate(all="ignore"):
-            density = -hidden.joint(columns[:size], columns[size:], partial(np.sum, axis=0))
+        density = evaluate(points)[0]
         inside = ((points[:, :size] >= lower) & (points[:, :size] <= upper)).all(axis=1)
         return np.where(inside & np.isfinite(density), density, -np.inf)
 
     # Walkers start from the Laplace approximation, which shortens their burn-in.
-    laplace = hidden.laplace()
-    theta, _ = optimum(hidden, laplace)
-    mean, covariance = laplace.joint_normal(theta, covariance_at(hidden, laplace, theta)[0])
-    shrink = np.minimum(1, 0.5 / np.sqrt(np.diag(covariance)).max())
-    rng = np.random.default_rng(seed)
-    start = rng.multivariate_normal(
-        mean, covariance * shrink**2, 3 * len(mean), check_valid="ignore"
-    )
+    rng, spread = np.random.default_rng(seed), covariance[:size, :size]
+    spread = spread * 0.25 / max(0.25, np.diag(spread).max())
+    start = rng.multivariate_normal(theta, spread, walkers, check_valid="ignore")
     start += rng.normal(0, 1e-3, start.shape)
     for _ in range(2):  # reflected, not clipped, so that walkers at a bound still differ
-        start[:, :size] = 2 * start[:, :size].clip(lower, upper) - start[:, :size]
-    steps = steps or min(_STEPS_PER_UNKNOWN * len(mean), _MOST_STEPS)
-    return _mcmc.sample(log_density, start, steps, seed, progress)
+        start = 2 * start.clip(lower, upper) - start
+    start = np.hstack([start, rng.normal(size=(walkers, len(mean) - size))])
+    for chains in _mcmc.stages(log_density, start, lengths, seed, progress, WhitenedMove(size)):
+        states = evaluate(chains.reshape(-1, len(mean)))[1]
+        chains[..., size:] = states.reshape(len(chains), walkers, -1)
+        yield chains
+
+
+def _diagnostics(hidden: Hidden, chains: Array) -> pd.DataFrame:
+    return _mcmc.diagnostics({k: np.log(v + 1e-300) for k, v in hidden.quantities(chains).items()})
+
+
+def _sample(hidden: Hidden, lengths: list[int], seed: int, progress: bool) -> tuple[Array, int]:
+    """The chains and their length, once they have converged at two of the `lengths` in a row.
+
+    The first pass may be luck, and a run that ended there would report flattering diagnostics.
+    """
+    passed = False
+    with closing(_stages(hidden, lengths, seed, progress)) as stages:
+        for length in lengths:
+            chains, passed_before = next(stages), passed
+            passed = _mcmc.converged(_diagnostics(hidden, chains)).passed
+            if passed and passed_before:
+                return chains, length
+    return chains, lengths[-1]
 
 
 def _fit(
-    stock: Stock, settings: Settings, steps: int | None, seed: int, progress: bool
+    stock: Stock, settings: Settings, steps: int | None, max_steps: int, seed: int, progress: bool
 ) -> Posterior:
     given = Hidden(*prepare(stock, settings))
     given.require_enough()
     hidden = _with_default_priors(given)
-    chains = _sample(hidden, steps, seed, progress)
+    lengths = [steps] if steps else _mcmc.doublings(max_steps)
+    chains, length = _sample(hidden, lengths, seed, progress)
+    limit = "as asked" if steps else f"with a limit of {max_steps:,}"
+    extent = f"Each of {chains.shape[1]} walkers took {length:,} steps, {limit}."
+    remedy = "Ask for more steps." if steps else "Raise max_steps, or narrow the priors."
     points, level, seen = chains.reshape(-1, chains.shape[-1]), settings.level, hidden.observations
     by_walker = hidden.quantities(chains)
     labels = pd.MultiIndex.from_product(map(range, chains.shape[:2]), names=["step", "walker"])
@@ -158,9 +191,9 @@ def _fit(
     series.insert(0, "catch", hidden.catch)
     middle = np.median(points, axis=0)
     innovations = hidden.innovations(middle)
-    diagnostics = _mcmc.diagnostics({k: np.log(v + 1e-300) for k, v in by_walker.items()})
+    diagnostics = _diagnostics(hidden, chains)
     checks = [
-        _mcmc.converged(diagnostics),
+        _mcmc.converged(diagnostics, extent, remedy),
         _checks.identifiable(hidden, estimates),
         _checks.contrast(hidden, series["biomass"].to_numpy()),
         *common.priors_agree(settings.priors, estimates),
@@ -170,14 +203,14 @@ def _fit(
     chosen = np.random.default_rng(seed).permutation(len(points))[:_PROJECTED]
     return Posterior(
         f"{hidden.title}, Bayesian",
-        (*hidden.notes("the posterior"), f"Estimates are medians. Seed {seed}."),
+        (*hidden.notes("the posterior"), f"Estimates are medians. {extent} Seed {seed}."),
         estimates,
         common.checks_table(checks),
         given,  # a peel must work out its default priors from its own years
         series,
         seen.expected(hidden.expected_biomass(middle), q),
         innovations,
-        partial(_fit, steps=steps, seed=seed, progress=progress),
+        partial(_fit, steps=steps, max_steps=max_steps, seed=seed, progress=progress),
         seed,
         dict(hidden.settings.priors),
         draws,
