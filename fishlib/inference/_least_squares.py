@@ -21,6 +21,7 @@ Residuals = Callable[[Array, Positions], Array]
 _FINISHED = 1e-5
 _CONVERGED = 1e-3
 _ROUNDING = 1e-14  # a sum of squares this small is a perfect fit
+_STIFF = 1e9  # beside so sharp a curvature, JᵀJ loses the gentle ones to rounding
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Solution:
     parameters: Array
     sum_of_squares: Array
     converged: Mask
+
+    def only(self, rows: Mask) -> "Solution":
+        return Solution(self.parameters[rows], self.sum_of_squares[rows], self.converged[rows])
 
 
 def solve(
@@ -67,6 +71,8 @@ def solve(
             slopes, gradient = slopes * movable[:, None, :], gradient * movable
         curvature = slopes.swapaxes(1, 2) @ slopes
         gain = -(gradient * _step(curvature, gradient, np.zeros(len(rows)))).sum(-1)
+        if (stiff := np.einsum("nii->n", curvature) > _STIFF).any():
+            gain[stiff] = _removable(slopes[stiff], error[stiff])
         offset[rows] = np.sqrt(np.abs(gain) / (squares[rows] + _ROUNDING))
         going = (offset[rows] > _FINISHED) & (damping[rows] < 1e12)
         if iteration == iterations or not going.any():
@@ -99,6 +105,16 @@ def inverse_information(slopes: Array) -> Array:
     """(JᵀJ)⁻¹, which is huge, and never zero, in a direction that the data say nothing about."""
     _, singular, directions = np.linalg.svd(slopes, full_matrices=False)
     return (directions.T / np.maximum(singular, 1e-6) ** 2) @ directions
+
+
+def _removable(slopes: Array, errors: Array) -> Array:
+    """The sum of squares that a Gauss–Newton step would remove, found without forming JᵀJ."""
+    directions, singular, _ = np.linalg.svd(slopes, full_matrices=False)
+    ridge = 1e-12 + (1e-15 * singular[:, :1]) ** 2
+    parts = _project(directions, errors) ** 2
+    # No step can remove a small part that the last digits of the parameters decide.
+    beyond_reach = np.minimum((1e-14 * singular) ** 2, 1e-4 * (errors**2).sum(-1, keepdims=True))
+    return (parts * (parts > beyond_reach) * singular**2 / (singular**2 + ridge)).sum(-1)
 
 
 def _project(slopes: Array, vector: Array) -> Array:

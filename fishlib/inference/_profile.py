@@ -2,85 +2,181 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from fishlib._typing import Array, Positions
-from fishlib.inference._least_squares import on_bound, solve
+from fishlib._typing import Array, Mask, Positions
+from fishlib.inference._derivatives import jacobian
+from fishlib.inference._least_squares import Residuals, Solution, on_bound
 
-_STEPS = 60
+_STEPS = 80
 _RISE = 0.35  # the rise in t to aim for at each step
 _FURTHEST = np.log(1e4)  # beyond this factor from the estimate, an interval counts as open
+_MOST_BRANCHES = 6
+SLACK = 0.05  # a difference in t that interpolation or rounding could explain
 
 
 @dataclass(frozen=True)
 class Branch:
-    """One side of a profile, from the estimate outward."""
+    """The best fits along one valley of the surface, by rising value of a quantity."""
 
     log_values: Array
     t: Array  # the root of the rise in the sum of squares, in units of sigma
-    bounded: Array  # whether a parameter was on a bound at each point
+    bounded: Mask  # whether a parameter was on a bound at each point
 
-    def crossing(self, cutoff: float) -> float | None:
-        """The log value at which the fit becomes worse than `cutoff` allows, if it ever does."""
-        beyond = np.flatnonzero(self.t >= cutoff)
-        if not beyond.size:
-            return None
-        rising = np.r_[True, self.t[1:] > np.maximum.accumulate(self.t)[:-1]]
-        return float(PchipInterpolator(self.t[rising], self.log_values[rising])(cutoff))
+    def height(self, log_values: Array) -> Array:
+        """t at these values, and infinity beyond the ends of the branch."""
+        reached = np.abs(log_values - log_values.clip(*self.log_values[[0, -1]])) < 1e-7
+        return np.where(reached, np.interp(log_values, self.log_values, self.t), np.inf)
+
+    def spans(self, cutoff: float) -> list[tuple[float, float]]:
+        """The stretches of log value with t below `cutoff`, as far as the branch goes."""
+        inside = self.t < cutoff
+        changes = np.flatnonzero(inside[:-1] != inside[1:]).tolist()
+        ends = [self._crossing(i, cutoff) for i in changes]
+        ends = [*self.log_values[:1][inside[:1]], *ends, *self.log_values[-1:][inside[-1:]]]
+        return list(zip(ends[::2], ends[1::2], strict=True))
+
+    def _crossing(self, after: int, cutoff: float) -> float:
+        slopes = np.sign(np.diff(self.t))
+        run = np.cumsum(np.r_[0, slopes[1:] != slopes[:-1]])
+        steps = np.flatnonzero(run == run[after])
+        points = np.r_[steps, steps[-1] + 1][:: int(slopes[after])]
+        return float(PchipInterpolator(self.t[points], self.log_values[points])(cutoff))
 
 
-def trace(
-    residuals: Callable[[Array], Array],
-    log_quantities: Callable[[Array], Array],
-    best: Array,
-    log_se: Array,
-    bounds: tuple[Array, Array],
-    sigma: float,
-    cutoff: float,
-) -> list[tuple[Branch, Branch]]:
-    """The lower and upper branch for each quantity, followed to a little past `cutoff`.
+@dataclass(frozen=True)
+class Curve:
+    """The profile of a quantity: at each value, the lowest of its branches."""
 
-    An extra residual pulls the quantity towards a target. Wherever it settles, no other parameters
-    with that value of the quantity fit better, so each solution is an exact point of the profile.
+    branches: list[Branch]
+
+    def height(self, log_values: Array) -> Array:
+        return np.min([branch.height(log_values) for branch in self.branches], axis=0)
+
+    def points(self) -> tuple[Array, Array]:
+        """The log values and t of the points that no other branch undercuts."""
+        log_values, t = np.hstack([[branch.log_values, branch.t] for branch in self.branches])
+        lowest = np.flatnonzero(t <= self.height(log_values) + SLACK)
+        order = lowest[log_values[lowest].argsort()]
+        return log_values[order], t[order]
+
+    def pieces(self, cutoff: float) -> list[list[float]]:
+        """The separate stretches of log value with t below `cutoff`. An open end is infinite."""
+        pieces: list[list[float]] = []
+        for low, high in sorted(span for branch in self.branches for span in branch.spans(cutoff)):
+            if pieces and low <= pieces[-1][1]:
+                pieces[-1][1] = max(pieces[-1][1], high)
+            else:
+                pieces.append([low, high])
+        if any(branch.log_values[0] == pieces[0][0] for branch in self.branches):
+            pieces[0][0] = -np.inf
+        if any(branch.log_values[-1] == pieces[-1][1] for branch in self.branches):
+            pieces[-1][1] = np.inf
+        return pieces
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profiler:
+    """Profiles about the `best` fit, followed to a little past `cutoff`.
+
+    `descend` minimises residuals from a row of starts, within the `bounds`.
     """
-    count = len(log_se)
-    which, side = np.repeat(np.arange(count), 2), np.tile([-1.0, 1.0], count)
-    centre = log_quantities(best)[which]
-    least = (residuals(best) ** 2).sum()
-    stride = np.clip(_RISE * log_se[which], 1e-9, 0.1)
-    theta, value, t = np.tile(best, (2 * count, 1)), centre.copy(), np.zeros(2 * count)
-    at_start = on_bound(best, *bounds).any()
-    points = [[(start, 0.0, at_start)] for start in centre]
 
-    def own(trial: Array, branches: Positions) -> Array:
-        return log_quantities(trial)[..., np.arange(len(branches)), which[branches]]
+    residuals: Callable[[Array], Array]
+    log_quantities: Callable[[Array], Array]
+    descend: Callable[[Residuals, Array], Solution]
+    best: Array
+    bounds: tuple[Array, Array]
+    sigma: float
+    cutoff: float
 
-    def pulled(trial: Array, rows: Positions) -> Array:
-        branches = active[rows]
-        miss = (own(trial, branches) - value[branches]) / stride[branches] - side[branches]
-        return np.concatenate([residuals(trial), 5 * sigma * miss[..., None]], axis=-1)
+    def curves(self, others: Array) -> list[Curve]:
+        """A curve for each quantity. Any of the `others` that lies below it starts a new branch."""
+        which = np.arange(len(self._centre))
+        curves = [Curve([b]) for b in self._trace(np.tile(self.best, (len(which), 1)), which)]
+        t, values = self._t(others), self.log_quantities(others).T
+        untried = (t < self.cutoff + _RISE) & (np.abs(values - self._centre[:, None]) < _FURTHEST)
+        for _ in range(_MOST_BRANCHES - 1):
+            heights = np.array([c.height(v) for c, v in zip(curves, values, strict=True)])
+            below = untried & (t < heights - SLACK)
+            which = np.flatnonzero(below.any(1))
+            if not which.size:
+                break
+            chosen = np.where(below[which], t, np.inf).argmin(1)
+            untried[which, chosen] = False
+            for i, branch in zip(which, self._trace(others[chosen], which), strict=True):
+                curves[i] = Curve([*curves[i].branches, branch])
+        return curves
 
-    active = np.arange(2 * count)
-    for _ in range(_STEPS):
-        found = solve(pulled, theta[active], *bounds, iterations=60).parameters
-        reached = own(found, active)
-        excess = (residuals(found) ** 2).sum(-1) - least
-        new_t = np.sign(excess) * np.sqrt(np.abs(excess)) / sigma
-        advance = (reached - value[active]) * side[active] / stride[active]
-        rise = new_t - t[active]
-        for i, branch in enumerate(active):
-            if advance[i] > 1e-3:
-                points[branch].append((reached[i], new_t[i], on_bound(found[i], *bounds).any()))
-        theta[active], value[active], t[active] = found, reached, new_t
-        stride[active] *= np.clip(_RISE / np.maximum(rise, 1e-9), 0.3, 1.6)
-        active = active[
-            (new_t < cutoff + _RISE)
-            & (advance > 1e-3)
-            & (np.abs(reached - centre[active]) < _FURTHEST)
-        ]
-        if not active.size:
-            break
-    branches = [Branch(*np.array(branch, dtype=float).T) for branch in points]
-    return list(zip(branches[::2], branches[1::2], strict=True))
+    @cached_property
+    def _centre(self) -> Array:
+        return self.log_quantities(self.best)
+
+    @cached_property
+    def _least(self) -> float:
+        return float((self.residuals(self.best) ** 2).sum())
+
+    def _t(self, theta: Array) -> Array:
+        excess = (self.residuals(theta) ** 2).sum(-1) - self._least
+        return np.sign(excess) * np.sqrt(np.abs(excess)) / self.sigma
+
+    def _bounded(self, theta: Array) -> Mask:
+        return np.asarray(on_bound(theta, *self.bounds).any(-1))
+
+    def _own(self, theta: Array, which: Positions) -> Array:
+        return self.log_quantities(theta)[..., np.arange(len(which)), which]
+
+    def _pull(self, theta: Array, which: Positions, target: Array, stride: Array) -> Array:
+        """The fit with an extra residual that pulls each row's quantity towards its `target`.
+
+        Wherever it settles, no parameters nearby with that value of the quantity fit better, so
+        each solution is an exact point of a branch.
+        """
+
+        def pulled(trial: Array, rows: Positions) -> Array:
+            miss = (self._own(trial, which[rows]) - target[rows]) / stride[rows]
+            return np.concatenate([self.residuals(trial), 5 * self.sigma * miss[..., None]], -1)
+
+        return self.descend(pulled, theta).parameters
+
+    def _log_se(self, theta: Array, which: Positions) -> Array:
+        slopes = jacobian(self.log_quantities, theta)[np.arange(len(which)), which]
+        _, singular, directions = np.linalg.svd(jacobian(self.residuals, theta), False)
+        along = (directions @ slopes[..., None])[..., 0] / np.maximum(singular, 1e-6)
+        return self.sigma * np.linalg.norm(along, axis=-1)
+
+    def _trace(self, starts: Array, which: Positions) -> list[Branch]:
+        """The branch through each of `starts`, for the quantity in `which`."""
+        stride = np.clip(_RISE * self._log_se(starts, which), 1e-12, 0.1)
+        if (starts != self.best).any():
+            starts = self._pull(starts, which, self._own(starts, which), stride)
+        side = np.tile([-1.0, 1.0], len(which))
+        theta, which, stride = (np.repeat(part, 2, axis=0) for part in (starts, which, stride))
+        value, t = self._own(theta, which), self._t(theta)
+        bounded = self._bounded(theta)
+        points = [[point] for point in zip(value, t, bounded, strict=True)]
+
+        active = np.arange(len(which))
+        for _ in range(_STEPS):
+            step = (side * stride)[active]
+            found = self._pull(theta[active], which[active], value[active] + step, stride[active])
+            reached, new_t = self._own(found, which[active]), self._t(found)
+            advance, rise = (reached - value[active]) / step, new_t - t[active]
+            moved = (advance > 1e-3) | ((advance > 0) & (rise > SLACK))
+            bounded = self._bounded(found)
+            for i in np.flatnonzero(moved):
+                points[active[i]].append((reached[i], new_t[i], bounded[i]))
+            theta[active], value[active], t[active] = found, reached, new_t
+            stride[active] *= np.clip(_RISE / np.maximum(np.abs(rise), 1e-9), 0.3, 1.6)
+            active = active[
+                ((new_t < self.cutoff + _RISE) | (rise < 0))
+                & moved
+                & (np.abs(reached - self._centre[which[active]]) < _FURTHEST)
+            ]
+            if not active.size:
+                break
+        whole = [down[:0:-1] + up for down, up in zip(points[::2], points[1::2], strict=True)]
+        return [Branch(*map(np.array, zip(*branch, strict=True))) for branch in whole]

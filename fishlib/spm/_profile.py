@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,11 +10,12 @@ import pandas as pd
 from scipy import stats
 
 from fishlib._arguments import positive
-from fishlib._text import quoted
+from fishlib._text import number, quoted
 from fishlib.inference import Result
-from fishlib.inference._checks import Check, checks_of, checks_table
+from fishlib.inference._checks import Check, Rule, checks_of, checks_table
 from fishlib.inference._intervals import tails
-from fishlib.inference._profile import Branch, trace
+from fishlib.inference._profile import SLACK, Curve, Profiler
+from fishlib.spm import _search, _valley
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,13 +23,17 @@ if TYPE_CHECKING:
 
     from fishlib.spm.fit import Fit
 
+_CLOSED = Rule("profiles closed", "The data do not set both ends of an interval")
+_UNDERCUT = Rule(_CLOSED.name, "The estimate is not the best fit", "stop")
+_UNBROKEN = Rule("profiles unbroken", "An interval is in separate pieces")
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Profile(Result):
     """Profile intervals, made by `Fit.profile`. An open end is 0 or infinity.
 
     A value is inside its interval if the best fit with that value has a sum of squares below
-    `threshold`.
+    `threshold`. Where such values form separate ranges, the interval spans them all.
     """
 
     fit: "Fit"
@@ -61,63 +67,67 @@ def profile(fit: "Fit", names: Sequence[str]) -> Profile:
     columns = [everything.index(name) for name in names]
     sigma, least = fit._dispersion, fit.sum_of_squares
     cutoff = stats.t.ppf(tails(fit.level)[1], problem.df)
-    branches = trace(
-        problem.residuals,
-        lambda theta: problem.log_quantities(theta)[..., columns],
-        fit._theta,
-        relative_se[names].to_numpy(),
-        problem.bounds,
-        sigma,
-        cutoff,
+    profiler = Profiler(
+        residuals=problem.residuals,
+        log_quantities=lambda theta: problem.log_quantities(theta)[..., columns],
+        descend=partial(_valley.descend, problem),
+        best=fit._theta,
+        bounds=problem.bounds,
+        sigma=sigma,
+        cutoff=cutoff,
     )
-    sides = dict(zip(names, branches, strict=True))
-    table = estimates.loc[names]
-    for name, (down, up) in sides.items():
-        low, high = down.crossing(cutoff), up.crossing(cutoff)
-        table.loc[name, "lower"] = 0.0 if low is None else np.exp(low)
-        table.loc[name, "upper"] = np.inf if high is None else np.exp(high)
-    curves = pd.concat(
-        pd.DataFrame(
-            {
-                "quantity": name,
-                "value": np.exp(np.r_[down.log_values[:0:-1], up.log_values]),
-                "sum_of_squares": least + sigma**2 * (t := np.r_[down.t[:0:-1], up.t]) * np.abs(t),
-            }
-        )
-        for name, (down, up) in sides.items()
-    )
+    curves = dict(zip(names, profiler.curves(_search.low_points(problem)), strict=True))
+    table, points = estimates.loc[names], []
+    for name, curve in curves.items():
+        pieces, (log_values, t) = curve.pieces(cutoff), curve.points()
+        table.loc[name, ["lower", "upper"]] = np.exp([pieces[0][0], pieces[-1][1]])
+        squares = least + sigma**2 * t * np.abs(t)
+        points.append({"quantity": name, "value": np.exp(log_values), "sum_of_squares": squares})
     return Profile(
         f"{fit.title}, profiles",
         (f"Intervals: {100 * fit.level:g}%, from the profiles.",),
         table,
-        checks_table([*checks_of(fit.checks), _closed(sides, cutoff)]),
+        checks_table([*checks_of(fit.checks), _closed(curves, cutoff), _unbroken(curves, cutoff)]),
         fit,
         float(least + (sigma * cutoff) ** 2),
-        curves.reset_index(drop=True),
+        pd.concat(map(pd.DataFrame, points), ignore_index=True),
     )
 
 
-def _closed(sides: dict[str, tuple[Branch, Branch]], cutoff: float) -> Check:
-    name = "profiles closed"
-    if any((branch.t < -0.05).any() for pair in sides.values() for branch in pair):
-        return Check(
-            name,
+def _closed(curves: dict[str, Curve], cutoff: float) -> Check:
+    if any((b.t < -SLACK).any() for curve in curves.values() for b in curve.branches):
+        return _UNDERCUT(
             False,
             "A profile found a better fit than the estimate, so these intervals do not hold. "
             "Refit with bounds around the lowest point in curves.",
         )
     unclosed = [
-        quantity
-        for quantity, pair in sides.items()
-        if any(b.crossing(cutoff) is None or b.bounded[b.t < cutoff].any() for b in pair)
+        name
+        for name, curve in curves.items()
+        if np.isinf(curve.pieces(cutoff)).any()
+        or any(b.bounded[b.t < cutoff].any() for b in curve.branches)
     ]
     if not unclosed:
-        return Check(name, True, "The data alone set both ends of every interval.")
-    return Check(
-        name,
+        return _CLOSED(True, "The data alone set both ends of every interval.")
+    return _CLOSED(
         False,
         f"These intervals have an end that is open, or rests on a parameter's bound: "
         f"{', '.join(unclosed)}. Do not quote them as if the data had set both ends.",
+    )
+
+
+def _unbroken(curves: dict[str, Curve], cutoff: float) -> Check:
+    broken = [
+        f"{name}: " + " and ".join(f"{number(a, 3)} to {number(b, 3)}" for a, b in np.exp(pieces))
+        for name, curve in curves.items()
+        if len(pieces := curve.pieces(cutoff)) > 1
+    ]
+    if not broken:
+        return _UNBROKEN(True, "Every value inside each interval fits the data.")
+    return _UNBROKEN(
+        False,
+        f"Separate ranges fit the data, and the values between them do not ({'; '.join(broken)}). "
+        "Each interval spans all its ranges. Report them, or use outside knowledge to choose.",
     )
 
 

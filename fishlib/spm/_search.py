@@ -2,23 +2,28 @@
 
 import lmfit
 import numpy as np
+from scipy import stats
 
 from fishlib._errors import FitError
 from fishlib._text import number
-from fishlib._typing import Array
+from fishlib._typing import Array, Mask, Positions
+from fishlib.inference import _checks as common
+from fishlib.inference._checks import Check
 from fishlib.inference._derivatives import jacobian
 from fishlib.inference._least_squares import Solution
+from fishlib.spm import _valley
 from fishlib.spm._problem import Problem
+from fishlib.spm._scan import misfit, scan
 
-_STARTS = 10
+_HOPELESS = 2.0  # a start in a narrow valley that fits this many times worse is not followed
 
 
 def search(problem: Problem) -> Solution:
-    """The optima reached from starting points spread over the whole range of r."""
-    found = problem.solve(_starts(problem))
-    run_out = problem.runs_out(found.parameters[found.sum_of_squares.argmin()])
-    # A fit may press against the last catch. Running out sooner means that nothing was feasible.
-    if problem.catch[run_out.argmax() + 1 :].any() and run_out.any():
+    """The optima reached from starting points spread over the whole surface."""
+    found = _optima(problem, scan(problem).starts)
+    possible = _valley.supplies_catches(problem, found.parameters)
+    if not possible.any():
+        run_out = problem.runs_out(found.parameters[found.sum_of_squares.argmin()])
         held = ", ".join(
             f"{k} = {number(v, 3)}" for k, v in problem.parameters.fixed.items() if k != "n"
         )
@@ -27,7 +32,27 @@ def search(problem: Problem) -> Solution:
             f"stock runs out in {problem.observations.years[run_out.argmax()]}, before the catches "
             "do. Allow a larger K or another r."
         )
-    return found
+    return found.only(possible)
+
+
+def low_points(problem: Problem) -> Array:
+    """Every optimum that the search finds, and points along the floor of every valley."""
+    survey = scan(problem)
+    ridge = problem.best_q(survey.ridge)[0]
+    points = np.vstack([_optima(problem, survey.starts).parameters, ridge])
+    return points[_valley.supplies_catches(problem, points)]
+
+
+def starts_agree(problem: Problem, found: Solution) -> Check:
+    """Ends are compared by biomass too, for near collapse the same K can hide different stocks."""
+    order = found.sum_of_squares.argsort()
+    ends, squares = found.parameters[order], found.sum_of_squares[order]
+    traits = np.hstack([ends, np.log(problem.series(ends)["biomass"])])
+    same = np.abs(traits - traits[0]).max(-1) < 0.05
+    allowance = 1 + stats.f.ppf(0.95, 1, problem.df) / problem.df
+    rivals = map(problem.quantities, ends[~same & (squares <= squares[0] * allowance + 1e-12)])
+    shown = [{key: float(rival[key]) for key in ("r", "K", "B/Bmsy")} for rival in rivals]
+    return common.starts_agree(same, shown)
 
 
 def finish(problem: Problem, start: Array) -> tuple[Array, lmfit.minimizer.MinimizerResult]:
@@ -51,44 +76,48 @@ def finish(problem: Problem, start: Array) -> tuple[Array, lmfit.minimizer.Minim
             max_nfev=200,
         )
     result.call_kws = {}  # it holds the functions above, which cannot be pickled
-    return theta_of(result.params), result
+    # lmfit first steps off any bound, which is enough to lose a narrow valley.
+    ends = np.array([theta_of(result.params), start])
+    squares = (problem.residuals(ends) ** 2).sum(-1)
+    return ends[int(squares[0] > squares[1] * (1 + 1e-9))], result
 
 
-def _starts(problem: Problem) -> Array:
-    """For each of several values of r, the K that fits best.
+def _optima(problem: Problem, starts: Array) -> Solution:
+    """Where the rows of `starts`, which hold the dynamics, lead. Hopeless ones are left out."""
+    theta = problem.best_q(starts)[0]
+    squares, converged = np.full(len(theta), np.inf), np.zeros(len(theta), bool)
 
-    That K is often barely above the one at which the stock runs out, in a valley too narrow for a
-    plain grid, so the grid closes in on its best point several times.
-    """
-    free = problem.dynamics
-    lower, upper = problem.bounds
-    if not free:
-        return np.zeros((1, 0))
-    inner = free.index("K") if "K" in free else 0
-    outer = [column for column in range(len(free)) if column != inner]
-    counts = [_STARTS, *[4] * (len(outer) - 1)]
-    theta = np.zeros((int(np.prod(counts)), len(free)))
-    if outer:
-        axes = [_spread(lower[c], upper[c], n) for c, n in zip(outer, counts, strict=True)]
-        theta[:, outer] = np.stack(np.meshgrid(*axes, indexing="ij"), -1).reshape(len(theta), -1)
-        low, high = np.full(len(theta), lower[inner]), np.full(len(theta), upper[inner])
-    else:
-        edges = np.linspace(lower[inner], upper[inner], _STARTS + 1)
-        low, high = edges[:-1], edges[1:]
+    def settle(rows: Mask) -> None:
+        if rows.any():
+            found = problem.settled_at(theta[rows]).solve(theta[rows])
+            theta[rows], squares[rows] = found.parameters, found.sum_of_squares
+            converged[rows] = found.converged
 
-    rows = np.arange(len(theta))
-    for _ in range(4):
-        grid = np.linspace(low, high, 20)
-        trials = np.repeat(theta[None], len(grid), axis=0)
-        trials[..., inner] = grid
-        squares = (problem.best_q(trials)[1] ** 2).sum(-1)
-        best = squares.argmin(0)
-        theta = trials[best, rows]
-        low, high = (grid[np.clip(best + side, 0, len(grid) - 1), rows] for side in (-1, 1))
-    choice = squares.min(0).reshape(_STARTS, -1).argmin(1)
-    return theta.reshape(_STARTS, -1, len(free))[np.arange(_STARTS), choice]
+    settle(~_valley.narrow(problem, theta))
+    left = ~converged & _valley.narrow(problem, theta)
+    if left.any():
+        merit = misfit(problem, theta[:, : starts.shape[-1]])
+        possible = _valley.supplies_catches(problem, theta)
+        left &= merit <= _HOPELESS * merit[possible].min(initial=np.inf)
+    if left.any():
+        theta[left] = _follow(problem, theta[left])
+        settle(left)
+    return Solution(theta, squares, converged).only(np.isfinite(squares))
 
 
-def _spread(low: float, high: float, count: int) -> Array:
-    """Log values across a range, closer together in its upper part, where most stocks lie."""
-    return low + (high - low) * np.sqrt((np.arange(count) + 0.3) / count)
+def _follow(problem: Problem, theta: Array) -> Array:
+    """Down the narrow valley from each row of `theta`, fitting any SDs in turn."""
+
+    def residuals(trial: Array, among: Positions) -> Array:
+        return problem.best_q(trial, None, scale[among])[1]
+
+    theta, rows = theta.copy(), np.arange(len(theta))
+    for _ in range(30):
+        noise = problem.sigmas(theta[rows])
+        scale = np.broadcast_to(problem.scale(noise), (len(rows), len(problem.data)))
+        found = _valley.descend(problem, residuals, theta[rows, : len(problem.dynamics)])
+        theta[rows] = problem.best_q(found.parameters, None, scale)[0]
+        rows = rows[np.abs(np.log(problem.sigmas(theta[rows]) / noise)).max(-1) > 1e-5]
+        if not (problem.standardised and rows.size):
+            break
+    return theta

@@ -17,7 +17,7 @@ from fishlib.inference import LogNormal, _intervals
 from fishlib.inference import _checks as common
 from fishlib.inference._derivatives import jacobian
 from fishlib.inference._least_squares import inverse_information, solve
-from fishlib.spm import _bootstrap, _checks, _profile, _search, _summary
+from fishlib.spm import _bootstrap, _checks, _profile, _search, _summary, _valley
 from fishlib.spm._assessment import Assessment
 from fishlib.spm._problem import FEWEST_FOR_OWN_SD, SMALLEST_INDEX_SD, Problem
 from fishlib.spm._process_error import process_problem
@@ -207,8 +207,9 @@ def _fit(stock: Stock, settings: Settings) -> Fit:
     checks = [
         common.converged(bool(settled.converged[0])),
         common.within_bounds(resting),
-        _checks.starts_agree(problem, found),
+        _search.starts_agree(problem, found),
         _checks.catches_taken(problem, theta),
+        _valley.clear_of_collapse(problem, theta),
         _checks.identifiable(problem, estimates),
         _checks.contrast(problem, series["biomass"].to_numpy()),
         *common.priors_agree(settings.priors, estimates),
