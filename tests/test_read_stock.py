@@ -73,17 +73,15 @@ def test_ordinary_files_give_the_same_stock(read, content):
         (CLEAN.replace("catch", "weight"), "named 'catch'"),
         (CLEAN.replace("cpue_cv", "CPUE"), "same name"),
         (CLEAN.replace("cpue_cv", "other_cv"), "no index 'other'"),
-        (CLEAN.replace("cpue_cv", "effort"), r"'effort'.*indices=\["),
         (CLEAN.replace("cpue_cv", "Bycatch"), "'Bycatch'.*add it to the catch"),
         (CLEAN.replace("cpue_cv", "Recreational (t)"), "add it to the catch"),
-        (CLEAN.replace("cpue_cv", "cpue_se"), "divide them by their index"),
         (CLEAN.replace("0.2", "20").replace("0.3", "30"), "too large to hold CVs"),
         ("year,catch,effort\n2000,1,2\n", "Catch ÷ effort would be one"),
         (
             "year,catch,pounds\n" + "".join(f"200{i},{i},{2204.6 * i}\n" for i in range(1, 7)),
             "'pounds' is the catch again",
         ),
-        (CLEAN.replace("year", "Season"), "call one 'year'.*'Season'"),
+        (CLEAN.replace("year", "Rok"), "call one 'year'.*year=\"Rok\""),
         ("year,2000,2001,2002,2003\ncatch,1,2,3,4\ncpue,4,3,2,1\n", "Transpose"),
         (",2000,2001,2002,2003\ncatch,1,2,3,4\ncpue,4,3,2,1\n", "Transpose"),
         (CLEAN.replace("cpue_cv", ""), "Column 4 has values but no heading"),
@@ -95,7 +93,6 @@ def test_ordinary_files_give_the_same_stock(read, content):
         (CLEAN.replace("0.75", "low"), "'cpue' has 'low' in 2002"),
         (CLEAN.replace("0.75", "0,75"), "Line 4 has 5 cells"),
         ("year,catch,cpue\n2000,12,1,5\n2001,13,2,5\n", "Line 2 has 4 cells"),
-        (CLEAN.replace("cpue_cv", "SST (°C)"), "does not look like an index"),
         (
             "year,name,index\n2000,catch,1\n2000,a,1\n2000,a,2\n",
             "more than one row for 2000 of 'a'",
@@ -107,6 +104,12 @@ def test_ordinary_files_give_the_same_stock(read, content):
 def test_a_bad_file_is_refused_with_its_name_and_the_cause(read, content, message):
     with pytest.raises(fl.DataError, match=f"^mine.csv: .*{message}"):
         read(content)
+
+
+@pytest.mark.parametrize("heading", ["effort", "SST (°C)", "cpue_se"])
+def test_a_column_that_is_plainly_no_index_is_left_out_and_named(read, heading):
+    stock = read(CLEAN.replace("cpue_cv", heading))
+    assert list(stock.to_frame()) == ["catch", "cpue"] and repr(heading) in stock.notes[0]
 
 
 def test_options_settle_what_is_ambiguous(read):

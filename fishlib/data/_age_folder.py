@@ -9,9 +9,11 @@ import pandas as pd
 from fishlib._errors import DataError
 from fishlib._text import quoted
 from fishlib.data._age_stock import Survey
-from fishlib.data._roles import doubtful
+from fishlib.data._header import AGE, SURVEY, YEAR, Key
+from fishlib.data._headings import doubtful
 from fishlib.data._sources import Source
-from fishlib.data._table import AGE, SURVEY, YEAR, Key, read_table, split_heading
+from fishlib.data._table import read_table
+from fishlib.data._units import KILOGRAMS, size_of
 
 BIOLOGY = {
     "weight_catch": "weight_catch",
@@ -42,11 +44,16 @@ class _Tables:
                 f"Two of {quoted(source.name for source in sources)} have the same name. Remove one."
             )
         self.notes: list[str] = []
+        self.units: dict[str, list[str]] = {}  # of the columns of each table that has been read
         self._options = encoding, decimal
 
     def read(self, name: str, *keys: Key, words: tuple[str, ...] = ()) -> pd.DataFrame:
         table = read_table(self.unread.pop(plain(name)), *self._options, keys)
         self.notes += table.notes
+        if name == "indices" and (hidden := sorted(table.hidden)) and not table.source.hidden:
+            table.cells.drop(columns=hidden, inplace=True)
+            self.notes.append(f"Left out {quoted(hidden)}: hidden in the workbook.")
+        self.units[name] = [table.unit(heading) for heading in table.cells]
         columns = [
             c if str(h).casefold() in words else table.numbers(c) for h, c in table.cells.items()
         ]
@@ -72,11 +79,15 @@ def read_tables(
             f"There is no table named {quoted(missing)}. Add one, such as {missing[0]}.csv."
         )
     catch = tables.one_column("catch", tables.read("catch", YEAR))
-    arguments = {"catch": catch, "unit": split_heading(str(catch.name))[1]}
+    arguments = {"catch": catch, "unit": tables.units["catch"][0]}
     arguments["catch_at_age"] = tables.read("catch_at_age", YEAR)
     for name, argument in BIOLOGY.items():
         if name in tables.unread and argument not in arguments:
             table = tables.read(name, YEAR, AGE)
+            sizes = [size_of(unit, KILOGRAMS) for unit in tables.units[name]]
+            if name.startswith("weight") and set(sizes) - {None, 1.0}:
+                table *= [size or next(filter(None, sizes)) for size in sizes]
+                tables.notes.append(f"The weights in {name!r} were converted to kg.")
             arguments[argument] = (
                 tables.one_column(name, table) if table.index.name == "age" else table
             )

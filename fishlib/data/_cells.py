@@ -46,6 +46,8 @@ def splits(
 def text_of(source: Source, encoding: str | None, notes: list[str]) -> str:
     """The text, with plain line ends. A guess at its encoding is added to `notes`."""
     raw = source.content
+    if raw.startswith(codecs.BOM_UTF8):  # as is the text of an open file, whatever it was before
+        encoding = None
     if encoding is None:
         encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     if encoding is None and b"\0" in raw[:2]:

@@ -1,194 +1,237 @@
 """The columns by year of one table or several, wide or long."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from fishlib._errors import DataError
 from fishlib._text import quoted, year_list
 from fishlib.data import _limits, _numbers
+from fishlib.data._header import YEAR
+from fishlib.data._headings import NAMELESS, bare_marker, is_catch, split_heading
 from fishlib.data._sources import Source, blaming
-from fishlib.data._table import NoTableError, Table, is_words, read_table, split_heading
+from fishlib.data._table import NoTableError, Table, is_words, read_tables
 
-CATCH_HEADINGS = {"catch", "catches", "landings", "total catch", "total_catch", "yield", "removals"}
-_NAME_HEADINGS = {
-    "name",
-    "series",
-    "survey",
-    "fleet",
-    "variable",
-    "type",
-    "index",
-    "index name",
-    "index_name",
-}
-_NAMELESS = {"index", "value", "values", "obs", "estimate"}
-_VALUE_HEADINGS = _NAMELESS | {"cpue", "biomass", "abundance"}
+_NAME_HEADINGS = {"name", "series", "survey", "fleet", "variable", "type", "index"}
+_NAME_HEADINGS |= {"index name", "index_name", "country", "gear"}
+_VALUE_HEADINGS = NAMELESS | {"cpue", "biomass", "abundance"}
 _ERRORS = re.compile(r"(?:^|[\W_])(?:(?i:(cv|se)s?)(?:$|[\W_])|(cv|se)(?=[A-Z]))")
+_REPEAT = re.compile(r"(?<=[^\d.])(?:\.|\.\.\.)\d+$")  # as pandas and R number a repeated heading
 
 
-class Columns:
-    """Columns of text by heading, each with the table that it came from.
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Text by year. `errors` is "cv" or "se" in a table of those; `times` are its fractional years."""
 
-    Those of a table of CVs have "_cv" added to their headings.
-    """
+    heading: str
+    cells: pd.Series
+    table: Table
+    unit: str = ""
+    hidden: bool = False
+    errors: str | None = None
+    times: pd.Series | None = None
 
-    def __init__(
-        self,
-        sources: Sequence[Source],
-        encoding: str | None,
-        decimal: str | None,
-        cv_table: str | None = None,
-    ) -> None:
-        self._found: dict[str, tuple[pd.Series, Table]] = {}
-        self._log_errors: set[str] = set()
-        self.notes: list[str] = []
-        if cv_table is not None and not any(cv_table in (s.stem, s.name) for s in sources):
-            raise DataError(
-                f"There is no table {cv_table!r}. Choose from {quoted(s.stem for s in sources)}."
-            )
-        tables: list[tuple[Table, list[pd.Series]]] = []
-        for source in sources:
-            try:
-                table = read_table(source, encoding, decimal)
-            except NoTableError:
-                if len(sources) == 1:
-                    raise
-                self.notes.append(f"{source.name} has no column 'year', and was not read.")
-                continue
-            with blaming(source.name):
-                tables.append((table, _widened(table)))
-            _limits.at_most(sum(len(found) for _, found in tables), _limits.COLUMNS, "columns")
-        kinds = [_kind(table, tables, cv_table) for table, _ in tables]
-        values = [found for (_, found), kind in zip(tables, kinds, strict=True) if not kind]
-        one_each = sum(len(_nameless(found)) == 1 for found in values) > 1
-        for (table, found), kind in zip(tables, kinds, strict=True):
-            with blaming(table.source.name):
-                self._add(
-                    table, _named_after(table, found) if one_each and not kind else found, kind
-                )
-        if not self._found:
-            raise DataError(
-                f"{sources[0].name}: No header was found. Name the columns, and call one 'year'."
-            )
+    @cached_property
+    def values(self) -> pd.Series:
+        """The numbers that can be read, in order of year. They serve only to judge the column."""
+        parsed = [_numbers.parse(cell, self.table.decimal) for cell in self.cells]
+        values = pd.Series(parsed, self.cells.index, dtype=float, name=self.heading)
+        values = values[values.abs() < 1e100]
+        return values[~values.index.duplicated()].sort_index()
 
-    @property
-    def headings(self) -> list[str]:
-        return list(self._found)
-
-    @property
-    def numeric(self) -> list[str]:
-        return [heading for heading, (column, _) in self._found.items() if not is_words(column)]
-
-    def origin(self, heading: str) -> str:
-        return self._found[heading][1].source.name
-
-    def numbers(self, heading: str) -> pd.Series:
-        column, table = self._found[heading]
-        values = table.numbers(column).rename(heading)
+    def numbers(self) -> pd.Series:
+        """Every value, or a DataError."""
+        values = self.table.numbers(self.cells).rename(self.heading)
         if values.index.has_duplicates:
             twice = year_list(values.index[values.index.duplicated()])
             raise DataError(
-                f"{table.source.name}: There is more than one row for {twice} of "
-                f"{heading!r}. Keep one a year."
+                f"{self.table.source.name}: There is more than one row for {twice} of "
+                f"{self.heading!r}. Keep one a year."
             )
-        if heading in self._log_errors:
-            if values.max() > 2:
-                raise DataError(
-                    f"{table.source.name}: {column.name!r} is too large to be the SE of a log. "
-                    "Turn the table into CVs, and name it with cv_table=."
-                )
-            return np.sqrt(np.expm1(values**2))
-        return values
-
-    def _add(self, table: Table, columns: list[pd.Series], kind: str | None) -> None:
-        self.notes += table.notes
-        if kind == "se":
-            self.notes.append(
-                f"{table.source.name} was read as SEs of the log indices. If they are "
-                "CVs, pass cv_table=."
-            )
-        for column in columns:
-            heading = f"{column.name}_cv" if kind else str(column.name)
-            if same := [other for other in self._found if other.casefold() == heading.casefold()]:
-                elsewhere = self._found[same[0]][1] is not table
-                advice = (
-                    f", or if this table or {self.origin(same[0])} holds CVs, name it with cv_table="
-                    * elsewhere
-                )
-                raise DataError(
-                    f"The columns {quoted([same[0], heading])} have the same name. Rename one{advice}."
-                )
-            self._found[heading] = column, table
-            self._log_errors |= {heading} if kind == "se" else set()
+        return values.sort_index()
 
 
-def _kind(
-    table: Table, tables: list[tuple[Table, list[pd.Series]]], cv_table: str | None
-) -> str | None:
+def read_columns(
+    sources: Sequence[Source],
+    notes: list[str],
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    cv_table: str | None = None,
+    year: str | None = None,
+) -> dict[str, Column]:
+    """The columns by heading. Those of a table of CVs or SEs have "_cv" added to their headings."""
+    if cv_table is not None and not any(cv_table in (s.stem, s.name) for s in sources):
+        raise DataError(
+            f"There is no table {cv_table!r}. Choose from {quoted(s.stem for s in sources)}."
+        )
+    tables = _tables(sources, notes, encoding, decimal, year)
+    kinds = [_kind(found, tables, cv_table) for found in tables]
+    values = [found for found, kind in zip(tables, kinds, strict=True) if not kind]
+    one_each = sum(len(_nameless(found)) == 1 for found in values) > 1
+    columns = []
+    for found, kind in zip(tables, kinds, strict=True):
+        if kind:
+            columns += [replace(c, heading=f"{c.heading}_cv", errors=kind) for c in found]
+        else:
+            columns += _named_after_table(found) if one_each else found
+    return _by_heading(_told_apart(columns), notes)
+
+
+def _tables(
+    sources: Sequence[Source],
+    notes: list[str],
+    encoding: str | None,
+    decimal: str | None,
+    year: str | None,
+) -> list[list[Column]]:
+    """The columns of each file or sheet."""
+    key, tables, refusals = YEAR._replace(chosen=year), [], []
+    for source in sources:
+        try:
+            parts = read_tables(source, encoding, decimal, (key,))
+            with blaming(source.name):
+                tables.append([column for part in parts for column in _widened(part)])
+        except DataError as error:
+            if not (source.hidden or isinstance(error, NoTableError)):
+                raise
+            refusals.append(error)
+            cause = "is hidden" if source.hidden else "has no column 'year'"
+            notes.append(f"{source.name} {cause}, and was not read.")
+            continue
+        notes += [note for part in parts for note in part.notes]
+        _limits.at_most(sum(map(len, tables)), _limits.COLUMNS, "columns")
+    if not any(tables):
+        raise refusals[0] if refusals else DataError("There are no columns beside the year.")
+    keys = dict.fromkeys(column.table.key_heading for found in tables for column in found)
+    if year is not None and not any(map(key.is_chosen, keys)):
+        raise DataError(f"There is no column {year!r} of years. They seem to be in {quoted(keys)}.")
+    return list(filter(None, tables))
+
+
+def _kind(own: list[Column], tables: list[list[Column]], cv_table: str | None) -> str | None:
     """Whether the name of a table says that it holds "cv" or "se"."""
-    source = table.source
+    source = own[0].table.source
     if cv_table in (source.stem, source.name):
         return "cv"
     if len(tables) == 1 or not (named := _ERRORS.search(source.stem)):
         return None
-    own, others = (
-        {str(c.name).casefold() for t, found in tables for c in found if (t is table) == mine}
-        for mine in (True, False)
-    )
+    others = {c.heading.casefold() for found in tables if found is not own for c in found}
     # In the middle of a name, as in "survey SE coast", the letters may well mean something else.
     at_an_end = named.start() == 0 or named.end() == len(source.stem)
-    return (named[1] or named[2]).lower() if at_an_end or own & others else None
+    shared = any(column.heading.casefold() in others for column in own)
+    return (named[1] or named[2]).lower() if at_an_end or shared else None
 
 
-def _nameless(columns: list[pd.Series]) -> list[str]:
-    return [str(c.name) for c in columns if split_heading(str(c.name))[0] in _NAMELESS]
+def _nameless(columns: list[Column]) -> list[Column]:
+    return [column for column in columns if split_heading(column.heading)[0] in NAMELESS]
 
 
-def _named_after(table: Table, columns: list[pd.Series]) -> list[pd.Series]:
+def _named_after_table(columns: list[Column]) -> list[Column]:
     """The columns of a table with one series, such as ``Index`` and ``CV``, under the table's name."""
     if len(nameless := _nameless(columns)) != 1:
         return columns
-    stem, headings = table.source.stem, [str(column.name) for column in columns]
-    names = {h: f"{stem}_{h}" for h in headings if split_heading(h)[0] in ("cv", "se")}
+    stem = columns[0].table.source.stem
+    names = {c: f"{stem}_{c.heading}" for c in columns if bare_marker(c.heading)}
     names[nameless[0]] = stem
-    return [c.rename(names.get(h, h)) for c, h in zip(columns, headings, strict=True)]
+    return [replace(column, heading=names.get(column, column.heading)) for column in columns]
 
 
-def _widened(table: Table) -> list[pd.Series]:
+def _told_apart(columns: list[Column]) -> list[Column]:
+    """The columns, with a repeated heading such as ``CV`` named after the column that it is beside."""
+    plain = [_REPEAT.sub("", column.heading) for column in columns]
+    repeats = Counter(heading.casefold() for heading in plain)
+    named = [i for i, heading in enumerate(plain) if not bare_marker(heading)]
+    told = list(columns)
+    for i, column in enumerate(columns):
+        if i not in named and repeats[plain[i].casefold()] > 1:
+            beside = [j for j in named if columns[j].table is column.table]
+            beside = [j for j in beside if not is_words(columns[j].cells)]
+            twins = [
+                j for j, c in enumerate(columns) if c.table is column.table and plain[j] == plain[i]
+            ]
+            before, after = [j for j in beside if j < i], [j for j in beside if j > i]
+            first = [j for j in beside if j < twins[0] and not is_catch(plain[j])]
+            leads = not first and any(j > twins[-1] for j in beside)
+            if owners := after[:1] if leads else before[-1:]:
+                told[i] = replace(column, heading=f"{columns[owners[0]].heading} {plain[i]}")
+    return told
+
+
+def _by_heading(columns: list[Column], notes: list[str]) -> dict[str, Column]:
+    found: dict[str, Column] = {}
+    shown = {column.heading.casefold() for column in columns if not column.hidden}
+    for column in columns:
+        name, first = column.table.source.name, found.get(column.heading.casefold())
+        if column.hidden and (first or column.heading.casefold() in shown):
+            notes.append(f"The hidden column {column.heading!r} of {name} was left out.")
+        elif first is None or is_words(first.cells):
+            found[column.heading.casefold()] = column
+        elif not is_words(column.cells):
+            other = first.table.source.name
+            advice = f", or if this table or {other} holds CVs, name it with cv_table="
+            raise DataError(
+                f"{name}: The columns {quoted([first.heading, column.heading])} have the same name. "
+                f"Rename one{advice * (other != name)}."
+            )
+    return {column.heading: column for column in found.values()}
+
+
+def _widened(table: Table) -> list[Column]:
     """The columns of a wide table, or of a long one with a column of series names."""
-    cells = table.cells
-    columns = [column for _, column in cells.items()]
-    repeats, plain = cells.index.has_duplicates, [split_heading(str(c.name))[0] for c in columns]
-    namers = [
-        i
-        for i, column in enumerate(columns)
-        if plain[i] in _NAME_HEADINGS
-        and (is_words(column) or (repeats and plain[i] != "index" and column.str.isdigit().all()))
+    years = table.cells.index
+    times = None if table.times is None else pd.Series(table.times, years)
+    columns = [
+        Column(str(h), cells, table, table.unit(str(h)), h in table.hidden, None, times)
+        for h, cells in table.cells.items()
     ]
-    values = [i for i in range(len(columns)) if i not in namers and plain[i] in _VALUE_HEADINGS]
-    values = [i for i in values if plain[i] not in ("biomass", "abundance")] or values
-    if len(namers) != 1 or len(values) != 1 or not (repeats or plain[values[0]] in _NAMELESS):
-        return columns
-    names, value, wide = columns[namers[0]], columns[values[0]], []
-    if (nameless := (names == "") & value.map(_numbers.is_number)).any():
+    repeats, plain = years.has_duplicates, {c: split_heading(c.heading)[0] for c in columns}
+    namers = [
+        c
+        for c in columns
+        if plain[c] in _NAME_HEADINGS
+        and (is_words(c.cells) or (repeats and plain[c] != "index" and c.cells.str.isdigit().all()))
+    ]
+    namers = [c for c in namers if plain[c] not in ("country", "gear")] or namers
+    values = [c for c in columns if c not in namers and plain[c] in _VALUE_HEADINGS]
+    values = [c for c in values if plain[c] not in ("biomass", "abundance")] or values
+    values = values or [c for c in columns if is_catch(c.heading)]
+    if len(namers) != 1 or len(values) != 1 or not (repeats or plain[values[0]] in NAMELESS):
+        # With fractional years, two surveys of one year have a row each.
+        return [_part(c, c.heading, _filled(c)) for c in columns] if times is not None else columns
+    names, value = namers[0].cells, values[0]
+    if (nameless := (names == "") & value.cells.map(_numbers.is_number)).any():
         raise DataError(
-            f"Column {names.name!r} is blank in {year_list(cells.index[nameless])}. Name each series."
+            f"Column {names.name!r} is blank in {year_list(years[nameless])}. Name each series."
         )
     series = [name for name in names.unique() if name]
     _limits.at_most(len(series), _limits.INDICES, "series")
-    wide += [value[names == name].rename(name) for name in series]
-    for i, column in enumerate(columns):
-        if plain[i] == "cv":
-            suffix = "_cv" + " (%)" * ("%" in str(column.name))
-            parts = [column[names == name].rename(name + suffix) for name in series]
-            wide += [part for part in parts if any(map(_numbers.is_number, part))]
-        elif i not in (
-            *namers,
-            *values,
-        ):  # such as the catch, which may be repeated in each row of a year
-            known = column[column.map(lambda cell: cell.casefold() not in _numbers.MISSING)]
-            wide.append(known[~known.reset_index().duplicated().to_numpy()])
+    prefix = f"{plain[value]} " * is_catch(value.heading)
+    wide = [_part(value, prefix + name, names == name) for name in series]
+    for column in columns:
+        if column is value or column is namers[0]:
+            continue
+        # The catch may be repeated in each row of a year.
+        once = _filled(column) & ~column.cells.reset_index().duplicated().to_numpy()
+        by_series = years[once].has_duplicates and not is_catch(column.heading)
+        if bare_marker(column.heading) or (by_series and not is_words(column.cells)):
+            ending = "cv" if column.heading.casefold() == "cv" else column.heading
+            parts = [_part(column, f"{prefix}{name}_{ending}", names == name) for name in series]
+            wide += [part for part in parts if _filled(part).any()]
+        else:
+            wide.append(_part(column, column.heading, once))
     return wide
+
+
+def _filled(column: Column) -> pd.Series:
+    return column.cells.map(lambda cell: cell.casefold() not in _numbers.MISSING).astype(bool)
+
+
+def _part(column: Column, heading: str, rows: pd.Series) -> Column:
+    kept = rows.to_numpy()
+    times = None if column.times is None else column.times[kept]
+    return replace(column, heading=heading, cells=column.cells[kept].rename(heading), times=times)

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from statistics import median
 
 import numpy as np
 
@@ -11,6 +12,11 @@ from fishlib._typing import Array
 
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "<na>", "--", "..", "-", "–", "—", "."}
 _OTHER_MARK = {".": ",", ",": "."}
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉᵖ"
+_FOOTNOTED = re.compile(
+    rf"[*†‡]* ?([+-]?\d(?:[\d.,'’ /–-]*\d)?%?) ?(?:[*†‡§#{_SUPERSCRIPTS}⁽⁾]+\)?|[a-fpP]\)?"
+    r"|[(\[](?:[a-fpP]|\d|\*+|(?i:prov|prel|est)[a-z.]*)[)\]])?"
+)
 
 
 def _pattern(mark: str) -> re.Pattern[str]:
@@ -27,6 +33,9 @@ def parse(cell: str, decimal: str) -> float | None:
         return math.nan
     if len(cell) > 100:
         return None
+    if cell.endswith("%") and is_number(cell):
+        percent = parse(cell[:-1].rstrip(), decimal)
+        return None if percent is None else float(f"{percent / 100:.15g}")
     cell = cell.replace("−", "-")
     if not _PATTERNS[decimal].fullmatch(cell):
         return None
@@ -36,14 +45,21 @@ def parse(cell: str, decimal: str) -> float | None:
 
 def is_number(cell: str) -> bool:
     """Whether `cell` holds a number under either decimal mark."""
-    return any(pattern.fullmatch(cell) for pattern in _PATTERNS.values())
+    return any(pattern.fullmatch(cell.removesuffix("%").rstrip()) for pattern in _PATTERNS.values())
 
 
-def decimal_mark(cells: Iterable[str], separator: str) -> str:
+def unmarked(cell: str) -> str:
+    """A number or season without its footnote mark, as in ``1630*``. Other text is left alone."""
+    match = _FOOTNOTED.fullmatch(cell) if len(cell) < 100 else None
+    is_power = match and match[1] == "10" and match[0][2:3] in _SUPERSCRIPTS
+    return match[1] if match and not is_power else cell
+
+
+def decimal_mark(columns: Sequence[tuple[str, Sequence[str]]], separator: str) -> str:
     """The decimal mark that the cells show they use. A value such as 1,234 shows nothing."""
     proof: dict[str, str] = {}
     doubtful = []
-    for cell in cells:
+    for cell in (cell for _, cells in columns for cell in cells):
         point, comma = parse(cell, "."), parse(cell, ",")
         if (point is None) != (comma is None):
             proof.setdefault("." if comma is None else ",", cell)
@@ -54,16 +70,34 @@ def decimal_mark(cells: Iterable[str], separator: str) -> str:
             f"The file mixes decimal marks, as in {proof['.']!r} and {proof[',']!r}. "
             "Use one throughout."
         )
-    if proof:
-        return next(iter(proof))
     # Semicolons come from countries where a point may group thousands.
-    for cell in doubtful:
+    for cell in [] if proof else doubtful:
         if "," in cell or separator == ";":
             raise DataError(
                 f"The mark in {cell!r} could be a decimal mark or a thousands separator. "
                 "Name the file's decimal mark: decimal='.' or decimal=','."
             )
-    return "."
+    mark = next(iter(proof), ".")
+    for heading, cells in columns:
+        if grouped := _seems_grouped(cells, mark):
+            remedy = "take it out" if proof else f"pass decimal={_OTHER_MARK[mark]!r}"
+            raise DataError(
+                f"Column {heading!r} has {grouped[0]!r} beside {grouped[1]!r}. If the mark separates "
+                f"thousands, {remedy}. If it is a decimal mark, pass decimal={mark!r}."
+            )
+    return mark
+
+
+def _seems_grouped(cells: Sequence[str], mark: str) -> tuple[str, str] | None:
+    """Two cells such as 1.200 and 950, if their column is more even with `mark` read as thousands."""
+    marked = [cell for cell in cells if mark in cell and is_number(cell)]
+    whole = [cell for cell in cells if re.fullmatch(r"[1-9]\d{0,2}", cell)]
+    if not (marked and whole and all(re.fullmatch(r"[1-9]\d{0,2}.\d{3}", c) for c in marked)):
+        return None
+    gap = median(map(int, whole)) / min(float(cell.replace(",", ".")) for cell in marked)
+    above = median(map(int, whole)) > median(float(cell.replace(",", ".")) for cell in marked)
+    padded = any(cell.endswith("0") for cell in marked)  # as a true decimal would be throughout
+    return (marked[0], whole[0]) if gap > 30 and (above or padded) else None
 
 
 class Stream:

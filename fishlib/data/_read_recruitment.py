@@ -10,11 +10,13 @@ import pandas as pd
 
 from fishlib._errors import DataError
 from fishlib._text import quoted
+from fishlib.data._header import AGE, YEAR
+from fishlib.data._headings import is_percent, name_and_unit, split_heading, words
 from fishlib.data._recruitment import StockRecruits
 from fishlib.data._schedule import Schedule
 from fishlib.data._sources import Source, Wheres, blaming, gather
-from fishlib.data._table import AGE, YEAR, NoTableError, Table, read_table, split_heading
-from fishlib.data._units import KILOGRAMS
+from fishlib.data._table import NoTableError, Table, read_table
+from fishlib.data._units import FISH, KILOGRAMS, size_of
 
 BY_AGE = {
     "selectivity": ("selectivity", "sel"),
@@ -26,9 +28,11 @@ BY_AGE = {
 }
 BY_YEAR = {
     "ssb": ("ssb", "spawning_biomass", "spawning_stock_biomass"),
-    "recruits": ("recruits", "recruitment", "rec", "r"),
+    "recruits": ("recruits", "recruitment", "rec", "r", "reclutamiento", "recrutement"),
     "catch": ("catch", "catches", "landings"),
 }
+_COHORTS = ("year class", "yearclass", "cohort", "brood year", "spawning year")
+_AGE = re.compile(r"[ _,;(\[]*(?:at[ _])?(?<![a-z])age[ _.]?(\d+)[ ,;)\]]*", re.IGNORECASE)
 
 
 def read_schedule(
@@ -43,7 +47,8 @@ def read_schedule(
     """Read a table with a column ``age`` and those of a `Schedule`, which takes the `options`.
 
     `columns` gives the heading for any that has another name, as in ``{"M": "Nat. mort."}``. Weights are
-    in kg, unless a heading says otherwise, as ``weight_catch (g)`` does.
+    in kg, unless a heading says otherwise, as ``weight_catch (g)`` does, or a row of units. Ages may run
+    down or across.
     """
     sources, label, _ = gather(path)
     found = tables_of(sources, encoding, decimal, "age")["age"]
@@ -52,23 +57,26 @@ def read_schedule(
 
 def read_recruitment(
     path: Wheres,
-    recruit_age: int = 1,
+    recruit_age: int | None = None,
     *,
     spawning_time: float | None = None,
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    year: str | None = None,
     **options: Any,
 ) -> StockRecruits:
     """Read a table with ``year``, ``ssb``, ``recruits`` and perhaps ``catch``.
 
     If `path` is a folder, workbook, zip or list that also has a table by age, that is the schedule, and
     `spawning_time` belongs to it. `columns` is as for `read_schedule`, and `options` go to
-    `StockRecruits`. Units may be in the headings, as in ``ssb (kt)``; otherwise they are tonnes and
-    thousands.
+    `StockRecruits`. Units may be in the headings, as in ``ssb (kt)``, or in a row under them; otherwise
+    they are tonnes and thousands. `recruit_age` is 1, unless a heading such as ``Recruits (age 3)``
+    gives it. `year` names the column of years. If that is a year class, the recruits in a row are
+    those that its SSB spawned.
     """
     sources, label, notes = gather(path)
-    tables = tables_of(sources, encoding, decimal, "year")
+    tables = tables_of(sources, encoding, decimal, "year", year)
     options = {"name": PurePath(label).stem, **options}
     if "age" in tables and "schedule" not in options:
         options["schedule"] = _schedule(
@@ -80,6 +88,17 @@ def read_recruitment(
             "spawning_time belongs to a schedule. Pass schedule=fl.read_schedule(...)."
         )
     table, units, more = _columns(tables["year"], BY_YEAR, columns or {})
+    recruit_age = _recruit_age(recruit_age, units["recruits"], more)
+    if " ".join(words(tables["year"].key_heading)) in _COHORTS and recruit_age in range(30):
+        recruits = table.pop("recruits").rename(lambda spawned: spawned + recruit_age)
+        table = table.join(recruits, how="outer")
+        more.append(
+            f"The rows are year classes, so recruits are counted {recruit_age} year(s) later."
+        )
+    units = {
+        name: _unit(_AGE.sub("", unit), FISH if name == "recruits" else KILOGRAMS)
+        for name, unit in units.items()
+    }
     for option, column, usual in (("unit", "ssb", "t"), ("recruit_unit", "recruits", "thousands")):
         if option not in options:
             options[option] = units.get(column) or usual
@@ -99,29 +118,54 @@ def read_recruitment(
     return StockRecruits(table, recruit_age, notes=notes + more, **options)
 
 
+def _recruit_age(given: int | None, unit: str, notes: list[str]) -> int:
+    """The age that is given, or else that in the heading or the unit of the recruits, or else 1."""
+    if not (stated := _AGE.search(unit)):
+        return 1 if given is None else given
+    if given in (None, int(stated[1])):
+        return int(stated[1])
+    notes.append(f"The file has recruits at age {stated[1]}, but {given} was given, and used.")
+    return given or 0
+
+
 def tables_of(
-    sources: Sequence[Source], encoding: str | None, decimal: str | None, needed: str
+    sources: Sequence[Source],
+    encoding: str | None,
+    decimal: str | None,
+    needed: str,
+    year: str | None = None,
 ) -> dict[str, Table]:
     """The table by "year" and the table by "age", of which that `needed` must exist."""
     found: dict[str, Table] = {}
-    for source in sources:
+    keys = YEAR._replace(headings=(*YEAR.headings, *_COHORTS), chosen=year), AGE
+    for source in sorted(sources, key=lambda source: source.hidden):
         with suppress(NoTableError):
-            table = read_table(source, encoding, decimal, (YEAR, AGE))
-            if (key := str(table.cells.index.name)) in found:
+            table = read_table(source, encoding, decimal, keys)
+            first = found.setdefault(key := str(table.cells.index.name), table)
+            if first is not table and source.hidden == first.source.hidden:
                 raise DataError(
-                    f"Both {found[key].source.name} and {source.name} are by {key}. Pass only one."
+                    f"Both {first.source.name} and {source.name} are by {key}. Pass only one."
                 )
-            found[key] = table
-    if needed not in found:
+    if needed not in found or (
+        year is not None and not keys[0].is_chosen(found["year"].key_heading)
+    ):
         raise DataError(
-            f"{sources[0].name}: No header was found. Name the columns, and call one {needed!r}."
+            f"{sources[0].name}: No header was found. Name the columns, and call one "
+            f"{year or needed!r}{', or say which it is with year=' * (needed == 'year')}."
         )
     return found
 
 
 def role_of(heading: str, known: Mapping[str, Sequence[str]]) -> str | None:
-    words = re.sub(r"[ .-]+", "_", split_heading(heading)[0])
-    return next((name for name, spellings in known.items() if words in spellings), None)
+    plain = _AGE.sub("", split_heading(heading)[0])
+    names = {"_".join(words(plain)), "_".join(name_and_unit(plain)[0])}
+    return next((name for name, spellings in known.items() if names & set(spellings)), None)
+
+
+def _unit(text: str, units: dict[str, float]) -> str:
+    """The name among `units` for a unit such as ``'000 t``, or else the text as it is."""
+    size = None if text in units else size_of(text, units)
+    return next((name for name in units if units[name] == size), text)
 
 
 def _schedule(
@@ -129,11 +173,13 @@ def _schedule(
 ) -> Schedule:
     table, units, notes = _columns(found, BY_AGE, given)
     for name in ("weight_spawning", "weight_catch"):
-        if (units[name] or "kg") not in KILOGRAMS:
+        if (unit := _unit(units[name] or "kg", KILOGRAMS)) not in KILOGRAMS:
             raise DataError(
                 f"{found.source.name}: {name} is in {units[name]!r}. Use one of {quoted(KILOGRAMS)}."
             )
-        table[name] *= KILOGRAMS[units[name] or "kg"]
+        table[name] *= KILOGRAMS[unit]
+    if re.search("month|quarter|week|day", units["M"]):
+        raise DataError(f"{found.source.name}: M is {units['M']!r}. Give it per year.")
     notes += ["Spawning is assumed to be at the start of the year."] * (spawning_time is None)
     return Schedule(table, spawning_time or 0.0, notes=tuple(notes), **options)
 
@@ -149,16 +195,22 @@ def _columns(
             raise DataError(
                 f"There is no column {quoted(wrong)}. The columns are {quoted(table.cells)}."
             )
-        for heading, column in table.cells.items():
-            guess = role_of(str(heading), known)
-            name = stated.get(str(heading), None if guess in given else guess)
+        for heading, column in sorted(
+            table.cells.items(), key=lambda item: item[0] in table.hidden
+        ):
+            guess = role_of(heading, known)
+            name = stated.get(heading, None if guess in given else guess)
+            if name is None or (name in columns and heading in table.hidden):
+                unused.append(heading)
+                continue
             if name in columns:
                 raise DataError(f"Two columns could hold {name}. Choose one with columns=.")
-            if name is None:
-                unused.append(heading)
-            else:
-                columns[name] = table.numbers(column).to_numpy()
-                units[name] = split_heading(str(heading))[1].casefold()
+            values, unit = table.numbers(column).to_numpy(), table.unit(heading).casefold()
+            if is_percent(unit) and values.max() > 1 and not column.str.endswith("%").any():
+                values = values / 100
+            age = _AGE.search(heading) if name == "recruits" else None
+            columns[name] = values
+            units[name] = unit if not age or _AGE.search(unit) else f"{unit} age {age[1]}"
         if missing := [name for name in list(known)[:-1] if name not in columns]:
             raise DataError(
                 f"There is no column {quoted(missing)}. Choose from {quoted(table.cells)} with columns=."

@@ -1,4 +1,4 @@
-"""From files, folders, archives and workbooks to a flat list of tables-to-be."""
+"""From files, folders, archives, workbooks and DataFrames to a flat list of tables-to-be."""
 
 import io
 import os
@@ -6,10 +6,13 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple, TypeAlias
+from typing import IO, Any, NamedTuple, TypeAlias
+
+import pandas as pd
 
 from fishlib._errors import DataError
 from fishlib.data import _limits
+from fishlib.data._workbooks import sheets
 
 _ZIP, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _TABLE_SUFFIXES = {"", ".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls"}
@@ -22,9 +25,12 @@ class Source(NamedTuple):
     stem: str
     content: bytes = b""
     grid: list[list[str]] | None = None
+    hidden: bool = False
+    hidden_columns: frozenset[int] = frozenset()  # from 0
+    hidden_rows: frozenset[int] = frozenset()  # from 1, as lines are
 
 
-Where: TypeAlias = str | os.PathLike[str] | Source
+Where: TypeAlias = str | os.PathLike[str] | Source | pd.DataFrame | pd.Series | IO[Any]
 Wheres: TypeAlias = Where | Iterable[Where]
 
 
@@ -44,7 +50,7 @@ def in_memory(name: str, content: bytes) -> Source:
 
 def gather(wheres: Wheres) -> tuple[list[Source], str, list[str]]:
     """Every text file and sheet in `wheres`; a name for them all; and notes on what was passed over."""
-    given = [wheres] if isinstance(wheres, str | os.PathLike | Source) else list(wheres)
+    given = [_taken(where, i) for i, where in enumerate(_listed(wheres))]
     files, notes = [], []
     for where in given:
         if isinstance(where, Source):
@@ -72,6 +78,43 @@ def gather(wheres: Wheres) -> tuple[list[Source], str, list[str]]:
     return sources, first.name if isinstance(first, Source) else Path(first).absolute().name, notes
 
 
+def _listed(wheres: Any) -> list[Any]:
+    one = str | bytes | os.PathLike | Source | pd.DataFrame | pd.Series
+    alone = isinstance(wheres, one) or hasattr(wheres, "read") or not isinstance(wheres, Iterable)
+    return [wheres] if alone else list(wheres)
+
+
+def _taken(where: Any, position: int) -> str | os.PathLike[str] | Source:
+    """A DataFrame or an open file as a `Source`, and a path as it is."""
+    name = f"Table {position + 1}" if position else "Table"
+    if isinstance(where, str | os.PathLike | Source):
+        return where
+    if isinstance(where, pd.DataFrame | pd.Series):
+        from fishlib.data._frames import grid_of
+
+        with blaming(name):
+            return Source(name, name, grid=grid_of(pd.DataFrame(where)))
+    if not hasattr(where, "read"):
+        raise TypeError(
+            f"Expected a path, an open file or a DataFrame, not {type(where).__name__}."
+        )
+    if isinstance(getattr(where, "name", None), str):
+        name = Path(where.name).name
+    try:
+        start = where.tell() if getattr(where, "seekable", bool)() else None
+        content = where.read(_limits.BYTES + 1)
+        if start is not None:  # so that it can be read again, with other options
+            where.seek(start)
+    except (OSError, ValueError) as error:
+        raise DataError(
+            f"{name}: The open file cannot be read ({error}). Open it with 'rb', or pass its path."
+        ) from None
+    if not content and start:
+        raise DataError(f"{name}: The open file is at its end. Call its seek(0) first.")
+    text = isinstance(content, str)
+    return in_memory(name, content.encode("utf-8-sig", "replace") if text else bytes(content))
+
+
 def _opened(path: Path) -> Source:
     try:
         with path.open("rb") as file:
@@ -85,8 +128,6 @@ def _unpacked(file: Source, outermost: bool) -> list[Source]:
         _limits.at_most(len(file.content), _limits.BYTES, "bytes")
         if not file.content.startswith((_ZIP, _OLD_WORKBOOK)):
             return [file]
-        from fishlib.data._workbooks import sheets
-
         try:
             if file.content.startswith(_ZIP):
                 archive = zipfile.ZipFile(io.BytesIO(file.content))
@@ -107,7 +148,8 @@ def _unpacked(file: Source, outermost: bool) -> list[Source]:
                 "damaged, or have a password. Save the table as CSV, or as a plain .xlsx."
             ) from None
     return [
-        Source(f"{file.name}, sheet {title!r}", title, grid=grid) for title, grid in found.items()
+        Source(f"{file.name}, sheet {title!r}", title, b"", *sheet)
+        for title, sheet in found.items()
     ]
 
 

@@ -1,60 +1,24 @@
 """From rows of cells to a table with a row for each year, age or survey. Every reader starts here."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import NamedTuple
 
 import pandas as pd
 
 from fishlib._errors import DataError
-from fishlib._text import quoted
-from fishlib.data import _limits, _numbers
-from fishlib.data._by_age import age_of
+from fishlib._text import quoted, year_list
+from fishlib.data import _limits, _numbers, _years
 from fishlib.data._cells import Row, splits
+from fishlib.data._header import SURVEY, YEAR, Key, Layout, find_layout, is_data
+from fishlib.data._headings import literal, name_and_unit
 from fishlib.data._sources import Source, blaming
 
-_YEAR = re.compile(r"([1-9]\d{0,3}|[12][,. ]\d{3})(?:[.,]0*)?")
-_DATE = re.compile(
-    r"(?:(\d{4})([-/.])\d\d?\2\d\d?|\w{1,9}([-/. ])\w{1,9}\3(\d{4}))(?:[ T][\d:.+Z]+)?"
-)
-_UNIT = re.compile(r"([^(\[]+)[(\[](.*)[)\]]")
-_SUMMARIES = ("total", "sum", "mean", "average", "grand total")
+_SUMMARIES = ("total", "sum", "mean", "average", "grand total", "*", "†", "‡")
 _TRANSPOSE = "The years run across the page. Transpose the table, so that each year has a row."
 
 
 class NoTableError(DataError):
     """A file or sheet has no header of the kind that was looked for."""
-
-
-class Key(NamedTuple):
-    """The column that names the rows. `label` reads one of its cells, or gives None."""
-
-    name: str
-    headings: tuple[str, ...]
-    label: Callable[[str], object]
-    example: str
-
-    def column(self, cells: list[str]) -> int | None:
-        names = [split_heading(cell)[0] for cell in cells]
-        return next((names.index(heading) for heading in self.headings if heading in names), None)
-
-
-def _year_of(cell: str) -> int | None:
-    if match := _YEAR.fullmatch(cell):
-        return int(re.sub(r"\D", "", match[1]))
-    return int(match[1] or match[4]) if (match := _DATE.fullmatch(cell)) else None
-
-
-YEAR = Key(
-    "year",
-    ("year", "years", "yr", "fishing year", "calendar year", "date", "time"),
-    _year_of,
-    "1990",
-)
-AGE = Key("age", ("age", "ages"), age_of, "3 or 8+")
-SURVEY = Key("survey", ("survey", "name", "index"), lambda cell: cell or None, "spring")
 
 
 @dataclass(frozen=True)
@@ -65,6 +29,13 @@ class Table:
     cells: pd.DataFrame
     decimal: str
     notes: list[str]
+    key_heading: str
+    units: dict[str, str]  # by heading, from a row of units
+    hidden: set[str]  # the headings that a workbook does not show
+    times: list[float] | None  # for each row, if the years have fractions
+
+    def unit(self, heading: str) -> str:
+        return self.units.get(heading) or name_and_unit(heading)[1]
 
     def numbers(self, column: pd.Series) -> pd.Series:
         values = [_numbers.parse(cell, self.decimal) for cell in column]
@@ -78,12 +49,6 @@ class Table:
         return pd.Series(values, index=column.index, name=column.name, dtype=float)
 
 
-def split_heading(heading: str) -> tuple[str, str]:
-    """``Catch (t)`` as ``("catch", "t")``."""
-    match = _UNIT.fullmatch(heading)
-    return (match[1].strip().casefold(), match[2]) if match else (heading.casefold(), "")
-
-
 def is_words(column: pd.Series) -> bool:
     """Whether a column holds words and no numbers."""
     return any(_numbers.parse(cell, ".") is None for cell in column) and not any(
@@ -94,158 +59,236 @@ def is_words(column: pd.Series) -> bool:
 def read_table(
     source: Source, encoding: str | None, decimal: str | None, keys: tuple[Key, ...] = (YEAR,)
 ) -> Table:
+    """The one table of a file or sheet."""
+    first, *others = read_tables(source, encoding, decimal, keys)
+    if not others:
+        return first
+    tables = [first, *others]
+    if any(table.cells.index.has_duplicates for table in tables):
+        raise DataError(f"{source.name}: A year has more than one row. Keep one a year.")
+    return Table(
+        source,
+        pd.concat([table.cells for table in tables], axis=1).sort_index().fillna(""),
+        first.decimal,
+        [note for table in tables for note in table.notes],
+        first.key_heading,
+        {heading: unit for table in tables for heading, unit in table.units.items()},
+        set().union(*(table.hidden for table in tables)),
+        None,
+    )
+
+
+def read_tables(
+    source: Source, encoding: str | None, decimal: str | None, keys: tuple[Key, ...]
+) -> list[Table]:
+    """The tables of a file or sheet: more than one if they stand side by side."""
     if decimal not in (None, ".", ","):
         raise DataError(f"decimal must be '.' or ',', not {decimal!r}.")
     notes: list[str] = []
     with blaming(source.name):
-        found = _find_header(source, encoding, keys, notes)
-    if found is None:
+        layout = find_layout(splits(source, encoding, notes), keys)
+    if layout is None:
         raise NoTableError(
             f"{source.name}: No header was found. {_advice(source, encoding, keys[0])}"
         )
     with blaming(source.name):
-        separator, above, header, rows = found
+        header, key = layout.header, layout.key
         _limits.at_most(len(header.cells), _limits.COLUMNS, "columns")
-        key, column = next((k, at) for k in keys if (at := k.column(header.cells)) is not None)
-        if key is YEAR and _runs_across(header):
+        if key.name == "year" and _years.runs_across(header.cells):
             raise DataError(_TRANSPOSE)
-        if _has_row_names(header, rows, key, column):
-            rows = [Row(row.line, row.cells[1:]) if _is_data(row) else row for row in rows]
-        body, remarks = _separate_remarks(rows, key, column)
+        if _has_row_names(layout):
+            rows = [Row(r.line, r.cells[1:]) if is_data(r) else r for r in layout.rows]
+            layout = layout._replace(rows=rows)
+        blocks = _blocks(layout)
+        body, remarks = _separate_remarks(layout, list(blocks))
         if not body:
             raise DataError(f"There are no rows of data under the header on line {header.line}.")
-        labels = pd.Index([_label(row, key, column) for row in body], name=key.name)
-        cells = pd.DataFrame([_fit_to_header(row, header) for row in body], labels, dtype=object)
-        cells = cells.drop(columns=[column, *_unnamed_columns(cells, header.cells)])
-        cells.columns = [header.cells[i] for i in cells.columns]
-        mark = decimal or _numbers.decimal_mark(cells.to_numpy().ravel(), separator)
-    notes += [
-        f"Line {row.line} of {source.name} was not read as data: {_as_shown(row)[:60]}"
-        for row in [*above, *remarks]
+        body = [_fit_to_header(row, header, list(blocks)) for row in body]
+        notes += [
+            f"Line {row.line} of {source.name} was not read as data: {_as_shown(row)[:60]}"
+            for row in [*layout.above, *remarks]
+        ]
+        if unseen := [row.line for row in body if row.line in source.hidden_rows]:
+            notes.append(f"Hidden rows of {source.name} were read too: {year_list(unseen)}.")
+        if key is not SURVEY:
+            body = _without_marks(body, layout, notes)
+        values = [i for columns in blocks.values() for i in columns]
+        mark = decimal or _numbers.decimal_mark(
+            [(header.cells[i], [row.cells[i] for row in body]) for i in values], layout.separator
+        )
+        return [
+            _table(source, layout._replace(rows=body, column=at), columns, mark, notes * (not i))
+            for i, (at, columns) in enumerate(blocks.items())
+        ]
+
+
+def _blocks(layout: Layout) -> dict[int, list[int]]:
+    headings, at = layout.header.cells, layout.column
+    if layout.key.name != "year":
+        return {at: [i for i in range(len(headings)) if i != at]}
+    rows = [row.cells for row in layout.rows if is_data(row)]
+    return _years.blocks(headings, rows, at, layout.key.is_chosen(headings[at]))
+
+
+def _table(
+    source: Source, layout: Layout, columns: list[int], mark: str, notes: list[str]
+) -> Table:
+    """The table of some `columns`, whose rows are named by `layout.column`."""
+    key, at, headings = layout.key, layout.column, layout.header.cells
+    named = [i for i in columns if headings[i]]
+    rows = [
+        row
+        for row in layout.rows
+        if any(row.cells[i].casefold() not in _numbers.MISSING for i in [at, *named])
     ]
-    return Table(source, cells, mark, notes)
+    labels = pd.Index([_label(row, key, at) for row in rows], name=key.name)
+    notes += _unnamed_columns(source, layout, [i for i in columns if i not in named])
+    cells = pd.DataFrame(
+        [[row.cells[i] for i in named] for row in rows],
+        labels,
+        [headings[i] for i in named],
+        dtype=object,
+    )
+    if len(named) < sum(map(bool, headings)) - 1 and named:
+        notes.append(f"The years of {quoted(cells)} are in column {at + 1}, {headings[at]!r}.")
+    times = None
+    if key.name == "year":
+        if season := next((r.cells[at] for r in rows if _years.is_season(r.cells[at])), None):
+            notes.append(f"Each season was given its first year: {season} is {season[:4]}.")
+        exact = [_years.time_of(r.cells[at]) or y for r, y in zip(rows, labels, strict=True)]
+        times = exact if any(time % 1 for time in exact) else None
+    units = {headings[i]: unit for i, unit in enumerate(layout.units) if unit and i in named}
+    hidden = {headings[i] for i in named if i in source.hidden_columns or source.hidden}
+    hidden -= {headings[i] for i in named if i not in source.hidden_columns and not source.hidden}
+    # A hidden column gives way to one that is shown under the same heading.
+    if shadows := [i for i in named if i in source.hidden_columns and headings[i] not in hidden]:
+        cells = cells.loc[:, [i not in shadows for i in named]]
+        notes.append(f"A hidden second column {headings[shadows[0]]!r} was left out.")
+    return Table(source, cells, mark, notes, headings[at], units, hidden, times)
 
 
 def _as_shown(row: Row) -> str:
     """A row as text. A workbook's fractions are held with exponents, which nobody typed."""
     plain = [f"{float(c):.7g}" if re.fullmatch(r"-?\d+e-\d+", c) else c for c in row.cells]
-    return " ".join(plain).strip()
+    return " ".join(filter(None, plain))
+
+
+def first_headings(source: Source, encoding: str | None) -> tuple[list[str], list[str]]:
+    """What seem to be the headings of a table whose key is not known, and those over years."""
+    best: tuple[list[str], list[str]] = [], []
+    for _, rows in splits(source, encoding, []):
+        first = next((i for i, row in enumerate(rows[:200]) if is_data(row)), 0)
+        headings = max((row.cells for row in rows[:first][::-1]), key=len, default=[])
+        data = [row.cells for row in rows[first : first + 50] if len(row.cells) == len(headings)]
+        years = [
+            h for i, h in enumerate(headings) if _years.holds_years("year", [r[i] for r in data])
+        ]
+        if len(headings) > len(best[0]):
+            best = list(filter(None, headings)), list(filter(None, years))
+    return best
 
 
 def _advice(source: Source, encoding: str | None, key: Key) -> str:
     """What to do about a table with no column for the `key`."""
     rows = [row for _, split in splits(source, encoding, []) for row in split[:10]]
-    if key is YEAR and any(_runs_across(row) for row in rows):
+    if key.name == "year" and any(_years.runs_across(row.cells) for row in rows):
         return _TRANSPOSE
-    widest = max((row.cells for row in rows if not _is_data(row)), key=len, default=[])
-    found = f" The headings seem to be {quoted(c[:20] for c in widest[:8])}." * (len(widest) > 1)
-    return f"Name the columns, and call one {key.name!r}.{found}"
+    headings, years = first_headings(source, encoding)
+    advice = f"Name the columns, and call one {key.name!r}"
+    if key.name == "year" and headings:
+        advice += f", or say which it is with year={literal(years[0]) if years else ''}"
+    found = f" The headings seem to be {quoted(c[:20] for c in headings[:8])}." * bool(headings)
+    return f"{advice}.{found}"
 
 
-def _runs_across(row: Row) -> bool:
-    """Whether a row holds a run of years."""
-    years = [int(cell) for cell in row.cells if re.fullmatch(r"(?:19|20)\d\d", cell)]
-    return len(years) > 3 and all(abs(b - a) == 1 for a, b in pairwise(years))
-
-
-def _find_header(
-    source: Source, encoding: str | None, keys: tuple[Key, ...], notes: list[str]
-) -> tuple[str, list[Row], Row, list[Row]] | None:
-    """The separator, and the rows above the header, the header, and those below."""
-    fallback = None
-    for separator, rows in splits(source, encoding, notes):
-        named = [
-            i
-            for i, row in enumerate(rows[:200])
-            if any(key.column(row.cells) is not None for key in keys)
-            and sum(map(bool, row.cells)) > 1
-            and not row.cells[0].startswith("#")
-        ]
-        # A title may mention the year too, so the header is the last such row before the numbers.
-        first_data = next(
-            (i for i, row in enumerate(rows) if named and i > named[0] and _is_data(row)), len(rows)
-        )
-        if named:
-            at = max(i for i in named if i < first_data) if SURVEY not in keys else named[0]
-            if any(sum(map(bool, row.cells)) > 1 for row in rows[at + 1 :]):
-                return separator, rows[:at], rows[at], rows[at + 1 :]
-            fallback = fallback or (separator, rows[:at], rows[at], rows[at + 1 :])
-        elif (
-            YEAR in keys
-            and len(rows) > 1
-            and all(re.fullmatch(r"[12]\d{3}", row.cells[0]) for row in rows[1:])
-        ):
-            headings = rows[0].cells[not rows[0].cells[0] :]  # R's row names may be the years
-            if headings and len(headings) == len(rows[1].cells) - 1:
-                fallback = fallback or (
-                    separator,
-                    [],
-                    Row(rows[0].line, ["year", *headings]),
-                    rows[1:],
-                )
-    return fallback
-
-
-def _is_data(row: Row) -> bool:
-    return sum(map(_numbers.is_number, row.cells)) > 1 and not row.cells[0].startswith("#")
-
-
-def _has_row_names(header: Row, rows: list[Row], key: Key, column: int) -> bool:
+def _has_row_names(layout: Layout) -> bool:
     """R writes a name before each row, and no heading for it."""
-    width = len(header.cells) - (not header.cells[-1])
-    data = [row.cells for row in rows if _is_data(row)]
+    width, column = len(layout.header.cells) - (not layout.header.cells[-1]), layout.column
+    data = [row.cells for row in layout.rows if is_data(row)]
     return bool(data) and all(
         len(cells) > width
         and cells[width]
-        and key.label(cells[column + 1]) is not None
-        and (cells[0] == cells[column + 1] or not re.fullmatch(r"[12]\d{3}", cells[column]))
+        and layout.key.label(cells[column + 1]) is not None
+        and (cells[0] == cells[column + 1] or _years.time_of(cells[column]) is None)
         for cells in data
     )
 
 
-def _separate_remarks(rows: list[Row], key: Key, column: int) -> tuple[list[Row], list[Row]]:
-    """Set aside comments, totals, repeated headers and lines of words."""
+def _separate_remarks(layout: Layout, keys: list[int]) -> tuple[list[Row], list[Row]]:
+    """Set aside comments, totals, repeated headers, lines of words and stray cells."""
     body: list[Row] = []
     remarks: list[Row] = []
-    for row in rows:
-        first = next(filter(None, row.cells), "").casefold()
-        labelled = key.label("".join(row.cells[column : column + 1])) is not None
+    headings = layout.header.cells
+    for row in layout.rows:
+        filled = [cell for cell in row.cells if cell]
+        first = filled[0].casefold()
+        labelled = any(layout.key.label("".join(row.cells[at : at + 1])) is not None for at in keys)
+        inside = [c for i, c in enumerate(row.cells) if i >= len(headings) or headings[i]]
         wordy = (
             first.startswith(_SUMMARIES)
             or first.endswith(":")
-            or not any(map(_numbers.is_number, row.cells))
+            or not any(map(_numbers.is_number, inside))
         )
-        (remarks if first.startswith("#") or (wordy and not labelled) else body).append(row)
+        stray = len(filled) == 1 and bool(body) and row.line > body[-1].line + 2
+        (remarks if first.startswith("#") or stray or (wordy and not labelled) else body).append(
+            row
+        )
     return body, remarks
 
 
+def _without_marks(body: list[Row], layout: Layout, notes: list[str]) -> list[Row]:
+    """The rows without footnote marks. A column with no plain number, as of areas, keeps its text."""
+    columns = list(zip(*(row.cells for row in body), strict=True))
+    for i, cells in enumerate(columns):
+        if i == layout.column or any(map(_numbers.is_number, cells)):
+            columns[i] = tuple(map(_numbers.unmarked, cells))
+    plain = [Row(row.line, cells) for row, *cells in zip(body, *columns, strict=True)]
+    marked = [
+        (heading, old)
+        for before, after in zip(body, plain, strict=True)
+        for heading, old, new in zip(layout.header.cells, before.cells, after.cells, strict=True)
+        if old != new
+    ]
+    if marked:
+        shown = ", ".join(f"{cell!r} in {heading!r}" for heading, cell in marked[:3])
+        more = f", and {len(marked) - 3} more" * (len(marked) > 3)
+        notes.append(f"Footnote marks were dropped: {shown}{more}.")
+    return plain
+
+
 def _label(row: Row, key: Key, column: int) -> object:
-    cell = "".join(row.cells[column : column + 1])
-    if (label := key.label(cell)) is None:
+    if (label := key.label(row.cells[column])) is None:
         raise DataError(
-            f"Line {row.line} has {cell[:40]!r} where the {key.name} should be. "
+            f"Line {row.line} has {row.cells[column][:40]!r} where the {key.name} should be. "
             f"Write one such as {key.example}, or start the line with # if it is a remark."
         )
     return label
 
 
-def _fit_to_header(row: Row, header: Row) -> list[str]:
+def _fit_to_header(row: Row, header: Row, keys: list[int]) -> Row:
     width = len(header.cells)
     named = max(i for i, cell in enumerate(header.cells) if cell) + 1
     # A short row may have lost any of its cells, so padding it could shift values between columns.
-    if len(row.cells) < named or any(row.cells[width:]):
+    short = len(row.cells) < named and len(row.cells) not in keys[1:]
+    if short or any(row.cells[width:]):
         raise DataError(
             f"Line {row.line} has {len(row.cells)} cells, but the header has {named}. "
             "Give each column one cell, with NA where a value is missing."
         )
-    return (row.cells + [""] * width)[:width]
+    return Row(row.line, (row.cells + [""] * width)[:width])
 
 
-def _unnamed_columns(table: pd.DataFrame, headings: list[str]) -> list[int]:
-    """Columns with no heading, which may be empty or hold the row names of R or pandas."""
-    unnamed = [i for i, heading in enumerate(headings) if not heading]
+def _unnamed_columns(source: Source, layout: Layout, unnamed: list[int]) -> list[str]:
+    """Notes on columns with no heading, which may hold row names, remarks or stray cells."""
+    notes = []
     for i in unnamed:
-        row_names = i == 0 and table[i].is_unique and all(cell.isalnum() for cell in table[i])
-        if any(table[i]) and not row_names:
-            raise DataError(f"Column {i + 1} has values but no heading. Give it a name.")
-    return unnamed
+        cells = [row.cells[i] for row in layout.rows]
+        row_names = i == 0 and len(set(cells)) == len(cells) and all(map(str.isalnum, cells))
+        if any(cells) and not row_names:
+            if (
+                4 * sum(map(_numbers.is_number, cells)) > len(cells)
+                and i not in source.hidden_columns
+            ):
+                raise DataError(f"Column {i + 1} has values but no heading. Give it a name.")
+            notes.append(f"Column {i + 1} of {source.name} has no heading, and was left out.")
+    return notes

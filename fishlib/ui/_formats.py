@@ -11,28 +11,29 @@ from fishlib.data import (
     AgeStock,
     Stock,
     StockRecruits,
-    _roles,
     read_age_stock,
     read_recruitment,
-    read_stock,
 )
 from fishlib.data._age_folder import plain
-from fishlib.data._columns import Columns
+from fishlib.data._columns import Column, read_columns
 from fishlib.data._read_age_stock import format_of
 from fishlib.data._read_recruitment import BY_AGE, BY_YEAR, role_of, tables_of
+from fishlib.data._read_stock import stock_of
+from fishlib.data._roles import Role, judge
 from fishlib.data._sources import Source
-from fishlib.data._table import read_table
+from fishlib.data._table import first_headings, read_table
 
-UNUSED, AS_READ = "not used", "as in the file"
+UNUSED, AS_READ, UNDECIDED = "not used", "as in the file", "choose…"
 Key = tuple[str, str]  # what kind of thing is being chosen for, and its name
 Choices = dict[Key, list[str]]  # the first option is the guess
 Chosen = Mapping[Key, str]
+YEAR_MENU = ("Years", "are in")
 
 
 class Format(NamedTuple):
     needs: str
     example: str  # a file or folder among the bundled data
-    choices: Callable[[Sequence[Source], str | None], Choices]
+    choices: Callable[[Sequence[Source], str | None, Chosen], Choices]  # some depend on others
     read: Callable[[Sequence[Source], str | None, Chosen], Any]
 
     def template(self) -> tuple[str, bytes]:
@@ -55,36 +56,75 @@ def _columns(chosen: Chosen, kind: str = "Column") -> dict[str, str]:
     return {name: role for (what, name), role in chosen.items() if what == kind and role != UNUSED}
 
 
-def _stock_choices(sources: Sequence[Source], decimal: str | None) -> Choices:
-    headings = Columns(sources, None, decimal).numeric
-    cv, known = _roles.cv_columns(headings), _roles.by_name(headings)
-    guesses = {h: UNUSED if _roles.doubtful(h) else "index" for h in headings}
-    guesses |= {h: f"CV of {known.get(name.casefold())}" for h, name in cv.items()}
-    guesses |= dict.fromkeys(_roles.catch_columns(headings)[:1], "catch")
-    return {
-        ("Column", h): _first(
-            guesses[h], ["catch", "index", *(f"CV of {other}" for other in headings if other != h)]
-        )
-        for h in headings
+_TIMES = [AS_READ, *(f"{month / 12:.3g}" for month in range(12))]
+_HALF_MONTHS = [AS_READ, *(f"{half / 24:.3g}" for half in range(24))]
+_COMPANIONS = {"cv": "CV", "se": "SE", "lower": "lower limit", "upper": "upper limit"}
+
+
+def _label(role: Role) -> str:
+    if role.of and role.kind != "doubtful":
+        return f"{_COMPANIONS.get(role.kind, role.kind)} of {role.of}"
+    return {"unused": UNUSED, "doubtful": UNDECIDED}.get(role.kind, role.kind)
+
+
+def _stock_columns(
+    sources: Sequence[Source], decimal: str | None, chosen: Chosen, notes: list[str]
+) -> dict[str, Column]:
+    year = chosen.get(YEAR_MENU, UNDECIDED)
+    return read_columns(sources, notes, decimal=decimal, year=None if year == UNDECIDED else year)
+
+
+def _offers(heading: str, guesses: dict[str, Role]) -> dict[str, Role]:
+    """The roles that a column may take, by label. The reader's own judgement is first."""
+    others = [other for other, role in guesses.items() if other != heading and role.why != "words"]
+    roles = [guesses[heading], Role("catch"), Role("index")]
+    roles += [Role(kind, other) for kind in ("cv", "se", "time") for other in others]
+    offers: dict[str, Role] = {}
+    for role in [*roles, Role("unused")]:
+        offers.setdefault(_label(role), role)
+    return offers
+
+
+def _stock_choices(sources: Sequence[Source], decimal: str | None, chosen: Chosen) -> Choices:
+    choices: Choices = {}
+    try:
+        read_columns(sources, [], decimal=decimal)
+    except DataError as error:
+        headings = [heading for source in sources for heading in first_headings(source, None)[0]]
+        if " year=" not in str(error) or not headings:
+            raise
+        choices[YEAR_MENU] = list(dict.fromkeys([UNDECIDED, *headings]))
+        if chosen.get(YEAR_MENU, UNDECIDED) == UNDECIDED:
+            return choices
+    guesses = judge(_stock_columns(sources, decimal, chosen, []))[0]
+    labels = {h: chosen.get(("Column", h), _label(role)) for h, role in guesses.items()}
+    choices |= {
+        ("Column", h): list(_offers(h, guesses)) for h in guesses if guesses[h].why != "words"
     }
+    choices |= {("Timing of", h): _HALF_MONTHS for h in labels if labels[h] == "index"}
+    if any(label.startswith(("SE of ", "variance of ")) for label in labels.values()):
+        choices["Option", "se_scale"] = [AS_READ, "log", "natural"]
+    return choices
 
 
 def _stock(sources: Sequence[Source], decimal: str | None, chosen: Chosen) -> Stock:
-    roles = _columns(chosen)
-    catch, indices = (
-        [name for name, role in roles.items() if role == wanted] for wanted in ("catch", "index")
-    )
-    if len(catch) != 1 or not indices:
-        raise DataError("Mark one column as the catch, and at least one as an index.")
-    cv = dict.fromkeys(indices) | {
-        role.removeprefix("CV of "): name
-        for name, role in roles.items()
-        if role.startswith("CV of ")
+    notes: list[str] = []
+    columns = _stock_columns(sources, decimal, chosen, notes)
+    guesses = judge(columns)[0]
+    roles = {
+        h: _offers(h, guesses)[chosen.get(("Column", h), _label(g))] for h, g in guesses.items()
     }
-    return read_stock(sources, catch=catch[0], indices=indices, cv=cv, decimal=decimal)
-
-
-_TIMES = [AS_READ, *(f"{month / 12:.3g}" for month in range(12))]
+    if doubts := [role.why for role in roles.values() if role.kind == "doubtful"]:
+        raise DataError(f"{doubts[0]} Choose its role from its menu.")
+    if not {"catch", "index"} <= {role.kind for role in roles.values()}:
+        raise DataError(
+            "Mark one column as the catch, or several to add up, and at least one as an index."
+        )
+    if roles != guesses:  # the reasons were for the reader's own choices
+        roles = {heading: role._replace(why="") for heading, role in roles.items()}
+    times = _columns(chosen, "Timing of")
+    timing = {index: float(time) for index, time in times.items() if time != AS_READ}
+    return stock_of(columns, roles, sources[0].name, notes, timing=timing, **_numbers(chosen))
 
 
 def _numbers(chosen: Chosen) -> dict[str, Any]:
@@ -96,7 +136,7 @@ def _numbers(chosen: Chosen) -> dict[str, Any]:
     }
 
 
-def _age_choices(sources: Sequence[Source], decimal: str | None) -> Choices:
+def _age_choices(sources: Sequence[Source], decimal: str | None, _: Chosen) -> Choices:
     options: Choices = {
         ("Option", "M"): [AS_READ, *(f"{M / 20:g}" for M in range(1, 17))],
         ("Option", "spawning_time"): _TIMES,
@@ -122,7 +162,7 @@ def _age_stock(sources: Sequence[Source], decimal: str | None, chosen: Chosen) -
     return read_age_stock(sources, decimal=decimal, **_numbers(chosen))
 
 
-def _recruit_choices(sources: Sequence[Source], decimal: str | None) -> Choices:
+def _recruit_choices(sources: Sequence[Source], decimal: str | None, _: Chosen) -> Choices:
     choices: Choices = {}
     for key, table in tables_of(sources, None, decimal, "year").items():
         known = BY_YEAR if key == "year" else BY_AGE
@@ -130,7 +170,7 @@ def _recruit_choices(sources: Sequence[Source], decimal: str | None) -> Choices:
     return choices | {
         ("Option", "unit"): [AS_READ, "kg", "t", "kt"],
         ("Option", "recruit_unit"): [AS_READ, "fish", "thousands", "millions"],
-        ("Option", "recruit_age"): ["1", "0", *map(str, range(2, 9))],
+        ("Option", "recruit_age"): [AS_READ, *map(str, range(9))],
         ("Option", "spawning_time"): _TIMES,
     }
 

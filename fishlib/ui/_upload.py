@@ -13,7 +13,7 @@ from fishlib import _html
 from fishlib.data import _limits
 from fishlib.data._sources import Source, gather, in_memory
 from fishlib.ui import _controls, _download
-from fishlib.ui._formats import Format, Key
+from fishlib.ui._formats import YEAR_MENU, Format, Key
 
 _MOST_MENUS = 60
 _MOST_MB = 8  # JupyterLab passes no message over 10 MB
@@ -81,29 +81,46 @@ class Upload(widgets.VBox):
             self._offer()
 
     def _offer(self) -> None:
-        if not self._sources:
-            return
         for menu in self.menus.values():
             menu.close()
         self.menus, self._roles.children = {}, ()
-        choices = self._form.choices(self._sources, self.decimal.value or None)
-        if len(choices) > _MOST_MENUS:
+        if self._sources:
+            self._read()
+
+    def _chosen(self) -> dict[Key, str]:
+        return {key: menu.value for key, menu in self.menus.items()}
+
+    def _arrange(self) -> None:
+        """Show the menus that the choices so far call for, and keep those already shown."""
+        choices = self._form.choices(self._sources, self.decimal.value or None, self._chosen())
+        if sum(kind != "Timing of" for kind, _ in choices) > _MOST_MENUS:
             raise ValueError(
                 f"An app takes up to {_MOST_MENUS} columns or tables. Leave some out, or use Python."
             )
+        for key in self.menus.keys() - choices.keys():
+            self.menus.pop(key).close()
         for (kind, name), options in choices.items():
-            # A label is typeset as mathematics between two dollar signs, so they are shown wide.
-            menu = _controls.choice(
-                f"{kind} {name}".replace("$", "＄")[:40], {o: o for o in options}
-            )
-            menu.layout.width = "270px"
-            menu.observe(lambda _: self._guarded(self._read), "value")
-            self.menus[kind, name] = menu
+            if (kind, name) not in self.menus:
+                # A label is typeset as mathematics between two dollar signs, so they are shown wide.
+                menu = _controls.choice(
+                    f"{kind} {name}".replace("$", "＄")[:40], {o: o for o in options}
+                )
+                menu.layout.width = "270px"
+                step = self._read_anew if (kind, name) == YEAR_MENU else self._read
+                menu.observe(lambda _, step=step: self._guarded(step), "value")
+                self.menus[kind, name] = menu
+        self._roles.children = tuple(self.menus[key] for key in choices)
+
+    def _read_anew(self) -> None:
+        """With other years, the other columns are judged again."""
+        for key in self.menus.keys() - {YEAR_MENU}:
+            self.menus.pop(key).close()
         self._roles.children = tuple(self.menus.values())
         self._read()
 
     def _read(self) -> None:
-        chosen = {key: menu.value for key, menu in self.menus.items()}
+        self._arrange()
+        chosen = self._chosen()
         read = self._form.read(self._sources, self.decimal.value or None, chosen)
         self._stock = stock = read._with(name=self._name)
         parts = [_html.notice("Read as:", stock._heading(), "good")]
