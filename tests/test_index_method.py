@@ -1,14 +1,14 @@
 import numpy as np
 import pandas as pd
 import pytest
-from app_support import assert_code_reproduces, assert_every_control_works, page
+from app_support import assert_code_reproduces, assert_every_control_works, page, picture
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from support import best, changed, failed, prose
+from support import CASES, best, changed, failed, prose
 
 import fishlib as fl
-from fishlib.index_method import fit, identity, model, plots
+from fishlib.index_method import _checks, fit, identity, model, plots
 from fishlib.index_method.app import build
 
 HADDOCK = fl.load("gulf_of_maine_haddock")
@@ -131,3 +131,46 @@ def test_lesson_7():
         [best(fit(noise(s), seed=1, n_sims=100))["correlation"] < -0.34 for s in range(60)]
     )
     assert share > 0.5
+
+
+def test_an_index_after_the_last_catch_starts_the_projection():
+    rng, biomass, catch = np.random.default_rng(1), [1000.0], []
+    for rate in 0.3 + 0.12 * np.sin(np.arange(45) / 3):
+        catch.append(rate * biomass[-1])
+        biomass.append(1.3 * biomass[-1] - catch[-1])
+    index = pd.Series(0.01 * np.array(biomass) * rng.lognormal(0, 0.02, 46), range(1970, 2016))
+    result = fit(fl.Stock(pd.Series(catch, range(1970, 2015)), index), seed=1)
+    without = fit(changed(result.stock, indices=index.loc[:2014]), seed=1)
+    assert result.series["relF"].loc[:2013].equals(without.series["relF"].loc[:2013])
+    assert result.series.loc[2014, "relF"] == pytest.approx(catch[-1] / index.loc[2013:].mean())
+    assert "no catch for 2015" in repr(result) and "Left out" not in repr(result)
+    first = result.project(relF=20).series.loc[2015]
+    assert (first["index"], first["catch"]) == pytest.approx((index[2015], 20 * index[2015]))
+
+
+def test_random_series_keep_the_catch_missing_after_the_last_one():
+    series = fit(changed(HADDOCK, HADDOCK.catch.iloc[:-1]), "fall", seed=1).series
+    series["catch"] = series["catch"] * 0 + 1
+    series["index"] = 2.0 ** (np.arange(len(series)) % 7)
+    null = _checks.null_correlations(series, 5, 100, 1)
+    rng = np.random.default_rng(1)
+    rng.choice(series["catch"].dropna(), (100, len(series)))
+    index = rng.choice(series["index"], (100, len(series)))
+    relF = model.relative_F(series["catch"].to_numpy(), index)
+    assert_allclose(null, model.log_correlation(relF, model.replacement_ratio(index)))
+
+
+def test_a_timing_is_ignored_with_a_note():
+    timed = fit(changed(HADDOCK, timing={"fall": 0.8}), "fall", seed=1)
+    assert timed.estimates.equals(FALL.estimates) and "timing" not in repr(FALL)
+    assert all("no use of the timing" in repr(shown) for shown in (timed, timed.project()))
+
+
+def test_the_app_keeps_an_index_after_the_last_catch():
+    app = build(fl.read_stock(CASES / "catch_and_index/survey_after_catch.csv"))
+    assert app.result.series.loc[2020, "index"] == 2.7 and b"nan" not in picture(app)
+    assert app.result.plot().axes[4].has_data()
+    assert_every_control_works(app)
+    app = build(changed(HADDOCK, HADDOCK.catch.iloc[:-1]), picture="projection", recent=1)
+    assert app.result.series["index"].iloc[0] == HADDOCK.indices["fall"].iloc[-1]
+    assert b"nan" not in picture(app)

@@ -1,11 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from app_support import assert_every_control_works
+from app_support import assert_code_reproduces, assert_every_control_works, picture
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from support import ROOT, best, failed, prose
+from support import CASES, ROOT, best, changed, failed, prose
 
 import fishlib as fl
 from fishlib.replacement_yield import fit, grid
@@ -51,6 +51,46 @@ def test_simulate_and_refit(known):
     )
     assert rows["estimate"].mean() == pytest.approx(90, abs=4)
     assert rows["se"].mean() == pytest.approx(rows["estimate"].std(), rel=0.25)
+
+
+def surveyed(timing, sd=0.0, seed=0):
+    """Uneven catches, an RY of 90, and a survey that runs into the year after the last catch."""
+    catch, biomass, index = pd.Series([260.0, 30, 10, 150, 20] * 3, range(2000, 2015)), 600.0, {}
+    for year, taken in {**catch, 2015: 200}.items():
+        index[year] = biomass + timing * (90 - taken)
+        biomass += 90 - taken
+    index = pd.Series(index, name="s") * np.random.default_rng(seed).lognormal(0, sd, 16)
+    return fl.Stock(catch, index, 0 * index + 0.05, timing=timing)
+
+
+@pytest.mark.parametrize("timing", [0, 0.3, 1])
+def test_an_exact_survey_gives_the_truth_at_any_time_of_year(timing):
+    stock = surveyed(timing)
+    result, runs = fit(stock, {"s": 1}), grid(stock, q=[1])
+    assert_allclose(best(result)[["RY", "B_start", "B_end"]], [90, 600, 470], 1e-6)
+    assert_allclose(runs.estimates["estimate"], 90, 1e-6)
+    assert_allclose(result.residuals["s"].dropna(), 0, atol=1e-6)
+    assert result.residuals["s"].count() == (15 if timing else 16)
+    for shown in (result, result.profile(), runs):
+        assert ("Left out for 2015: 's'" in repr(shown)) == bool(timing)
+
+
+def test_simulate_and_refit_with_a_late_survey():
+    stocks = [surveyed(0.8, 0.05, seed) for seed in range(40)]
+    timed = pd.DataFrame(fit(stock, {"s": 1}).estimates.loc["B_start"] for stock in stocks)
+    assert timed["estimate"].mean() == pytest.approx(600, rel=0.01)
+    assert timed["se"].mean() == pytest.approx(timed["estimate"].std(), rel=0.25)
+    untimed = changed(stocks[0], cv=stocks[0].cv)
+    assert "scatter" in failed(fit(untimed, {"s": 1}))
+
+
+def test_an_index_after_the_last_catch_counts_as_it_would_with_any_catch_in_that_year():
+    early = changed(RECENT, RECENT.catch.loc[:2014], cv=RECENT.cv)
+    result, whole = fit(early, ONE), fit(RECENT, ONE)
+    assert_allclose(result.estimates.loc["RY"], whole.estimates.loc["RY"], 1e-4)
+    assert_allclose(result.fitted, whole.fitted, 1e-5)
+    assert result.series.index[-1] == 2014 and "In 2015" in repr(result)
+    assert all(result.plot(kind).axes[0].has_data() for kind in ("overview", "residuals"))
 
 
 def test_a_prior_runs_from_fixed_to_free():
@@ -124,6 +164,47 @@ def test_bad_input(call, message):
 
 def test_the_app():
     assert_every_control_works(build(WITCH, fl.load("gulf_of_maine_haddock")))
+
+
+def test_the_app_takes_a_survey_after_the_last_catch():
+    stock = fl.read_stock(CASES / "catch_and_index/survey_after_catch.csv")
+    app = build(stock, surveyed(0.5))
+    assert app.result.residuals["survey"].last_valid_index() == 2020
+    assert_every_control_works(app)
+    app.set(stock=app.controls["stock"].options[1][1], absolute=True)
+    assert best(app.result)["RY"] == pytest.approx(90) and b"nan" not in picture(app)
+    assert_code_reproduces(app)
+
+
+@pytest.mark.parametrize("factor", [1e-3, 1e3])
+def test_the_units_of_an_uploaded_index_change_nothing_in_the_app(factor):
+    def shown(stock):
+        app = build()
+        app._use(stock)
+        assert app.result.settings["q"] == {} and app.controls["q"].layout.display == "none"
+        assert ("not determined" in app._numbers.value) != app.result.usable
+        return app._numbers.value, failed(app.result), app._words.value
+
+    small = fl.read_stock(CASES / "catch_and_index/survey_after_catch.csv")
+    for stock in (small, WITCH):
+        same, scaled = (changed(stock, None, stock.indices * k, cv=stock.cv) for k in (1, factor))
+        assert shown(scaled) == shown(same)
+
+
+def test_the_app_holds_q_only_when_told_to():
+    mine = changed(WITCH, cv=WITCH.cv)
+    assert build().result.settings["q"] == build(mine, absolute=True).result.settings["q"] == ONE
+    assert build(mine).result.settings["q"] == build(absolute=False).result.settings["q"] == {}
+    assert build(mine, q=2).result.settings["q"] == {"spring": 2, "autumn": 2}
+
+
+@pytest.mark.parametrize("rate", ["CPUE", "trawl_lpue", "kg per tow", "kg/h", "Catch rate"])
+def test_the_grid_knows_its_surveys_by_name_and_not_by_size(rate):
+    indices = RECENT.indices.set_axis(["Upper strata", "autumn", rate], axis=1) * [1, 1e-3, 1e6]
+    runs = grid(changed(RECENT, None, indices), starts=1996, q=1)
+    assert runs.fits[1996, "all", 1].settings["q"] == {"Upper strata": 1, "autumn": 1}
+    assert "It is assumed" in repr(runs)
+    assert "It is assumed" not in repr(grid(RECENT, starts=1996, q=1, surveys="spring"))
 
 
 def test_lesson_6():

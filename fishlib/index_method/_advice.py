@@ -10,6 +10,7 @@ from scipy import stats
 from fishlib._arguments import count, one_of, positive
 from fishlib._errors import FitError
 from fishlib._text import number, year_list
+from fishlib.data import Stock
 from fishlib.index_method import model
 from fishlib.inference import Result, _intervals
 from fishlib.inference._checks import Rule, checks_of, checks_table
@@ -63,6 +64,12 @@ def require_advice(fit: "Fit") -> None:
         raise FitError(f"The method gives no advice for this index. {reasons['message'].iloc[0]}")
 
 
+def ignored_timing(stock: Stock, index: str) -> list[str]:
+    if not (timing := stock.timing[index]):
+        return []
+    return [f"The method makes no use of the timing of {index!r}, at {timing:.3g} of the year."]
+
+
 def project(fit: "Fit", years: int, relF: float | str, recent: int, growth: str) -> Projection:
     require_advice(fit)
     one_of(growth, "growth", ["steady", "published"])
@@ -102,7 +109,7 @@ def project(fit: "Fit", years: int, relF: float | str, recent: int, growth: str)
     )
     return Projection(
         f"{fit.title}, projected",
-        (note,),
+        (note, *ignored_timing(fit.stock, fit.index)),
         _intervals.last_rows(tables),
         checks_table([*checks_of(fit.checks), _EXPERIENCE(within, message)]),
         fit,

@@ -16,9 +16,10 @@ _RANDOMIZATION = Rule("randomization", "The relation to fishing could be chance"
 def null_correlations(series: pd.DataFrame, window: int, n_sims: int, seed: int) -> Array:
     """Catches and indices are each drawn with replacement. Gaps stay where they are."""
     rng, shape = np.random.default_rng(seed), (n_sims, len(series))
-    catch = rng.choice(series["catch"].to_numpy(), shape)
-    index = rng.choice(series["index"].dropna().to_numpy(), shape)
-    index[:, series["index"].isna()] = np.nan
+    catch, index = (
+        np.where(values.isna(), np.nan, rng.choice(values.dropna().to_numpy(), shape))
+        for values in (series["catch"], series["index"])
+    )
     null = model.log_correlation(
         model.relative_F(catch, index), model.replacement_ratio(index, window)
     )

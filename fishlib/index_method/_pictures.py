@@ -23,7 +23,7 @@ def _six_panels(axes: Sequence[Axes], fit: Fit, target: float) -> None:
     plots.phase_plane(c, series, best["relF_threshold"], "C. Phase plane")
     style.reference(c, target)
     plots.through_time(d, series["index"], target, "D. Index", "Index")
-    catches(e, series["catch"], fit.stock.unit, "E. Catch")
+    catches(e, series["catch"].dropna(), fit.stock.unit, "E. Catch")
     plots.through_time(f, series["relF"], best["relF_threshold"], "F. Relative F", "Relative F")
     style.share((a, "y"), (b, "y"))
     style.share((c, "y"), (d, "y"))

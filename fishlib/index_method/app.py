@@ -41,7 +41,7 @@ def build(*stocks: Stock, heading: bool = True, **opening: Any) -> App:
     }
 
     def fit_to(controls: Mapping[str, widgets.Widget], stock: Stock) -> None:
-        years = stock.catch.index
+        years = stock.indices.index
         _controls.set_options(controls["index"], {name: name for name in stock.indices})
         _controls.set_range(controls["first"], years[0], years[0], years[-_FEWEST_YEARS:][0])
         _controls.set_range(controls["last"], years[-1], years[:_FEWEST_YEARS][-1], years[-1])

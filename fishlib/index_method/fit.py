@@ -124,6 +124,7 @@ def fit(
 
     A zero in the index is an observation, and counts in the means. A gap is skipped in them. A year
     whose replacement ratio or relative F is zero or missing is left out of the regression, and named.
+    An index in the year after the last catch is where projections start. Timing is not used.
 
     Parameters
     ----------
@@ -181,8 +182,15 @@ def fit(
         f"Relative F is in {stock.unit or 'catch units'} per unit of index. {len(x)} years are "
         f"in the regression. Intervals: {100 * level:g}%. Seed {seed}."
     ]
-    if len(skipped := series.index[window:][~used[window:]]):
+    has_catch, last = series["catch"].notna(), series.index[-1]
+    if len(skipped := series.index[window:][(has_catch & ~used)[window:]]):
         notes.append(f"Left out of it, for a zero or a gap: {year_list(skipped)}.")
+    if not has_catch[last]:
+        notes.append(
+            f"There is no catch for {last}, so that year is not in the regression. Its index "
+            f"counts in the relative F of {last - 1}, and projections start from it."
+        )
+    notes += _advice.ignored_timing(stock, index)
     if not all(test.passed for test in tests):
         estimates.loc[list(targets)] = np.nan
         notes.append("No threshold or target is given, because the data do not support one.")
@@ -216,7 +224,7 @@ def fit(
 def _series(stock: Stock, name: str, window: int) -> pd.DataFrame:
     values = stock.select(name).indices[name]
     values = values.loc[values.first_valid_index() : values.last_valid_index()]
-    catch, index = stock.catch[values.index].to_numpy(), values.to_numpy()
+    catch, index = stock.catch.reindex(values.index).to_numpy(), values.to_numpy()
     columns = {
         "catch": catch,
         "index": index,

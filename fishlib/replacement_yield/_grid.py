@@ -1,5 +1,6 @@
 """The replacement yield model across periods, catchabilities and choices of index."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -19,6 +20,8 @@ from fishlib.replacement_yield.fit import Fit, fit
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_RATE = re.compile(r"[clnwb]pu[ea]|/|(?<![a-z])(per|rates?|tow|haul)(?![a-z])", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,9 +60,8 @@ class Grid(Result):
 
 
 def default_surveys(stock: Stock) -> list[str]:
-    """The indices that could be estimates of biomass, since on average they exceed the catch."""
-    means = stock.indices.mean()
-    return list(means.index[means > stock.catch.mean()])
+    """The indices that are not named as catch rates. Their sizes depend on units, and play no part."""
+    return [name for name in stock.indices if not _RATE.search(name)]
 
 
 def grid(
@@ -79,8 +81,8 @@ def grid(
     q
         Values at which to hold the catchability of all the surveys.
     surveys
-        The indices that estimate biomass in the units of the catch. By default, those whose mean
-        exceeds the mean catch.
+        The indices that estimate biomass in the units of the catch. By default, all that are not
+        named as catch rates, like "CPUE" or "kg per tow"; a note then says which.
     options
         `variance`, `zeros` and `level`, as for `fit`.
     """
@@ -89,11 +91,17 @@ def grid(
     starts = sorted(
         {years[0], *years[-20:][:1], *years[-10:][:1]} if starts is None else set(starts)
     )
-    surveys = default_surveys(stock) if surveys is None else surveys
+    assumed = []
+    if surveys is None:
+        surveys = default_surveys(stock)
+        assumed.append(
+            "It is assumed that every index not named as a catch rate estimates biomass in the "
+            "units of the catch. If that is not so, name those that do, with surveys=[...]."
+        )
     surveys = [surveys] if isinstance(surveys, str) else list(surveys)
     if not surveys:
         raise ValueError(
-            "No index looks like an estimate of biomass, so name those that q applies to, with "
+            "No index is taken as an estimate of biomass, so name those that q applies to, with "
             f"surveys=[...]. The indices are {quoted(stock.indices)}."
         )
     if not (starts and len(q)):
@@ -118,9 +126,14 @@ def grid(
     labelled = {
         f"{start}, {choice}, q = {value:g}": run for (start, choice, value), run in fits.items()
     }
+    longest = next(iter(fits.values()))
     return Grid(
-        next(iter(fits.values())).title + ", grid",
-        (f"RY in each run. q applies to {quoted(surveys)}. Compare nll only between values of q.",),
+        f"{longest.title}, grid",
+        (
+            f"RY in each run. q applies to {quoted(surveys)}. Compare nll only between values of q.",
+            *assumed,
+            *longest._problem.notes,
+        ),
         table,
         checks_table(of_many({label: run.checks for label, run in labelled.items()})),
         fits,

@@ -28,13 +28,18 @@ class Index:
 
     name: str
     at: Positions
+    timing: float
     log_values: Array
     sd: Array | None
     q: float | LogNormal | None
 
-    def best(self, log_biomass: Array) -> tuple[Array, Array]:
+    def log_ratios(self, biomass: Array) -> Array:
+        """The log of each value over the biomass at the time when it was taken."""
+        return self.log_values - np.log(model.biomass_at(biomass, self.timing)[..., self.at])
+
+    def best(self, biomass: Array) -> tuple[Array, Array]:
         """The best log q for this biomass, and the log of the factor on each SD."""
-        ratios = self.log_values - log_biomass[..., self.at]
+        ratios = self.log_ratios(biomass)
         log_factor = np.zeros(ratios.shape[:-1])
         for _ in range(30 if self.sd is None and isinstance(self.q, LogNormal) else 1):
             weights = self.sds(log_factor) ** -2
@@ -54,9 +59,9 @@ class Index:
         given = np.ones(len(self.at)) if self.sd is None else self.sd
         return given * np.exp(log_factor)[..., None]
 
-    def terms(self, log_biomass: Array, log_q: Array, log_factor: Array) -> dict[str, Array]:
+    def terms(self, biomass: Array, log_q: Array, log_factor: Array) -> dict[str, Array]:
         """Its negative log likelihood without constants (equation A3), and that of any prior."""
-        errors = self.log_values - log_biomass[..., self.at] - log_q[..., None]
+        errors = self.log_ratios(biomass) - log_q[..., None]
         sd = self.sds(log_factor)
         terms = {self.name: (np.log(sd) + errors**2 / (2 * sd**2)).sum(-1)}
         if isinstance(self.q, LogNormal):
@@ -92,11 +97,11 @@ class Problem:
         ]
 
     def terms(self, theta: Array) -> dict[str, Array]:
-        log_biomass = np.log(self.biomass(theta))
+        biomass = self.biomass(theta)
         return {
             name: value
             for index, own in zip(self.fitted, self.unpack(theta), strict=True)
-            for name, value in index.terms(log_biomass, *own).items()
+            for name, value in index.terms(biomass, *own).items()
         }
 
     def objective(self, theta: Array) -> Array:
@@ -107,9 +112,9 @@ class Problem:
         RY, log_lowest = np.broadcast_arrays(RY, log_lowest)
         start = np.exp(log_lowest) - model.biomass(self.catch / self.scale, 0 * RY, RY).min(-1)
         columns = [start, RY]
-        log_biomass = np.log(self.biomass(np.stack(columns, -1)))
+        biomass = self.biomass(np.stack(columns, -1))
         for index in self.fitted:
-            log_q, log_factor = index.best(log_biomass)
+            log_q, log_factor = index.best(biomass)
             columns += [log_q] * index.estimates_q + [log_factor] * (index.sd is None)
         return np.stack(columns, -1)
 
@@ -175,7 +180,8 @@ def problem_of(
     zeros: str,
 ) -> Problem:
     one_of(variance, "variance", ["lognormal", "published"])
-    table, notes = positive_indices(require_stock(stock).name, stock.indices, zeros)
+    within_reach, late = _within_reach(require_stock(stock))
+    table, notes = positive_indices(stock.name, within_reach, zeros)
     if not isinstance(q, Mapping):
         raise ValueError(f"q must be a dict by index, such as {{{table.columns[0]!r}: 1}}.")
     if unknown := [name for name in [*q, *leave_out] if name not in table]:
@@ -204,7 +210,26 @@ def problem_of(
     if not catch.any():
         raise DataError(f"{stock.name}: there is no catch in {stock.period}. Start earlier.")
     left_out = [index for index in indices if index.name in leave_out]
-    return Problem(stock, catch, float(catch.mean()), fitted, left_out, notes)
+    return Problem(stock, catch, float(catch.mean()), fitted, left_out, [*notes, *late])
+
+
+def _within_reach(stock: Stock) -> tuple[pd.DataFrame, list[str]]:
+    """The index values that the model has a biomass for, and notes on those after the last catch."""
+    table, year = stock.indices, stock.catch.index[-1] + 1
+    late = table.columns[table.loc[year:].notna().any()]
+    timed = [name for name in late if stock.timing[name]]
+    notes = []
+    if used := [name for name in late if name not in timed and table.at[year, name] > 0]:
+        notes.append(
+            f"In {year}, the biomass after the last catch is compared with {quoted(used)}."
+        )
+    if timed:
+        table.loc[year, timed] = np.nan
+        notes.append(
+            f"Left out for {year}: {quoted(timed)}, taken partway through a year whose catch is "
+            "not given. Add that catch, or a forecast of it, to use the whole series."
+        )
+    return table, notes
 
 
 def _index(
@@ -227,4 +252,4 @@ def _index(
         )
     sd = model.log_sd(cv, published=variance == "published") if has_cv else None
     held = q if q is None or isinstance(q, LogNormal) else positive(q, f"q for {name!r}")
-    return Index(name, at, np.log(values.to_numpy()[at]), sd, held)
+    return Index(name, at, float(stock.timing[name]), np.log(values.to_numpy()[at]), sd, held)

@@ -57,7 +57,7 @@ def profile(fit: "Fit") -> Profile:
     checks = [*common.checks_of(fit._checks), _CLOSED(closed, message)]
     return Profile(
         f"{fit.title}, profile",
-        (f"Interval: {100 * fit.level:g}%, from the likelihood ratio.",),
+        (f"Interval: {100 * fit.level:g}%, from the likelihood ratio.", *problem.notes),
         pd.DataFrame([[RY * problem.scale, *ends]], ["RY"], ["estimate", "lower", "upper"]),
         common.checks_table(checks),
         pd.Series(rises, pd.Index(rates * problem.scale, name="RY"), name="rise"),

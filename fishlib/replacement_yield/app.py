@@ -7,8 +7,9 @@ from typing import Any
 import ipywidgets as widgets
 
 from fishlib import replacement_yield
-from fishlib._text import number
+from fishlib._text import number, quoted
 from fishlib.data import Stock, load
+from fishlib.data._catalogue import name_of
 from fishlib.replacement_yield import _pictures, plots
 from fishlib.replacement_yield._grid import default_surveys
 from fishlib.ui import _code, _controls, _formats
@@ -22,11 +23,18 @@ _FEWEST_YEARS = 5
 
 
 def build(*stocks: Stock, heading: bool = True, **opening: Any) -> App:
-    """An app that fits replacement yield models to `stocks`; by default, to witch flounder."""
+    """An app that fits replacement yield models to `stocks`; by default, to witch flounder.
+
+    Catchability is held only where the surveys are said to estimate biomass: by the tick box,
+    by `absolute=True`, or by giving a `q`. The box starts ticked for the bundled witch flounder.
+    """
+    if "q" in opening:
+        opening.setdefault("absolute", True)
     stocks = stocks or (load("witch_flounder"),)
     controls = {
         "stock": _controls.data_menu(stocks),
         "start": _controls.slider("First year", 0, 0, 0, 1),
+        "absolute": _controls.tick_box("The surveys estimate biomass"),
         "q": _controls.slider("Survey catchability q", 1.0, 0.25, 5.0, 0.25),
         "used": _controls.choice("Indices", {"All": ()}),
         "variance": _controls.choice(
@@ -42,10 +50,13 @@ def build(*stocks: Stock, heading: bool = True, **opening: Any) -> App:
         choices |= {"Surveys only": tuple(surveys)} if 1 < len(surveys) < len(names) else {}
         choices |= {f"Only {name}": (name,) for name in names if len(names) > 1}
         _controls.set_options(controls["used"], choices)
+        controls["absolute"].value = name_of(stock) == "witch_flounder"
 
     def adjust(controls: Mapping[str, widgets.Widget]) -> None:
         surveys = default_surveys(controls["stock"].value)
-        _controls.reveal(controls["q"], any(name in surveys for name in controls["used"].value))
+        in_use = any(name in surveys for name in controls["used"].value)
+        _controls.reveal(controls["absolute"], in_use)
+        _controls.reveal(controls["q"], in_use and controls["absolute"].value)
 
     return App(
         controls,
@@ -65,19 +76,22 @@ def build(*stocks: Stock, heading: bool = True, **opening: Any) -> App:
 def _grid(stock: Stock, **options: Any) -> replacement_yield.Grid | None:
     try:
         return replacement_yield.grid(stock, **options)
-    except ValueError:  # no survey to fix q for, or a period too short: the fit stands alone
+    except ValueError:  # a period is too short: the fit stands alone
         return None
 
 
-def _view(stock: Stock, start: int, q: float, used: tuple[str, ...], variance: str) -> View:
+def _view(
+    stock: Stock, start: int, absolute: bool, q: float, used: tuple[str, ...], variance: str
+) -> View:
     shared: dict[str, Any] = {"variance": variance, **_code.zeros_option(stock)}
-    held = dict.fromkeys(default_surveys(stock), q)
+    held = dict.fromkeys(default_surveys(stock) if absolute else [], q)
     options = {
         "q": held,
         "leave_out": [name for name in stock.indices if name not in used],
         **shared,
     }
-    fit, grid = replacement_yield.fit(stock.between(start), **options), _grid(stock, **shared)
+    fit = replacement_yield.fit(stock.between(start), **options)
+    grid = _grid(stock, **shared) if held else None
     call = _code.call("fl.replacement_yield.fit", f"stock.between({start})", **options)
     lines = [_code.source(stock), f"result = {call}", "print(result)", "result.plot()"]
     panels, table = list(_pictures.fit_panels(fit).values()), fit.estimates
@@ -94,11 +108,16 @@ def _view(stock: Stock, start: int, q: float, used: tuple[str, ...], variance: s
         headline(f"{last} ÷ {start}", table.loc["B_end/B_start"]),
         Headline("−log likelihood", f"{fit.likelihood['total']:.2f}", "compare only across q"),
     ]
+    if not fit.usable:
+        cards[:4] = [Headline(card.label, "–", "not determined") for card in cards[:4]]
+    scale = "No q is held, so the indices show only trends."
+    if surveys := [name for name in held if name in used]:
+        scale = f"q is held at {q:g} for {quoted(surveys)}, as biomass in the units of the catch."
     return View(
         fit,
         cards,
         Picture.of(panels, fit.title),
         _code.script(*lines),
         lambda: tables | ({} if grid is None else {"grid": grid.table}),
-        " ".join(fit.notes),
+        " ".join([scale, *fit.notes]),
     )

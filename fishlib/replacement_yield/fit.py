@@ -14,7 +14,7 @@ from fishlib._typing import Array
 from fishlib.data import Stock
 from fishlib.inference import LogNormal, Result, _intervals
 from fishlib.inference import _checks as common
-from fishlib.replacement_yield import _checks
+from fishlib.replacement_yield import _checks, model
 from fishlib.replacement_yield._problem import Problem, problem_of
 from fishlib.replacement_yield._profile import Profile, profile
 
@@ -113,6 +113,7 @@ def fit(
     ----------
     stock
         Choose the period with ``stock.between``. An index without CVs has its SD estimated.
+        Each index is compared with the biomass at its ``stock.timing``.
     q
         Catchability by index: a number to hold it, or a ``fl.LogNormal`` prior. Any other index is
         only relative, and its q takes its closed form.
@@ -130,12 +131,12 @@ def fit(
     covariance, is_minimum = _covariance(problem, theta)
     estimates, series = _tables(problem, theta, covariance, level)
 
-    log_biomass, fitted, sd = np.log(problem.biomass(theta)), {}, {}
+    biomass, years, fitted, sd = problem.biomass(theta), stock.indices.index, {}, {}
     for index in [*problem.fitted, *problem.left_out]:
-        log_q, log_factor = index.best(log_biomass)
-        fitted[index.name] = np.exp(log_q) * series["biomass"]
-        sd[index.name] = pd.Series(index.sds(log_factor), series.index[index.at])
-    expected, sds = (pd.DataFrame(t, series.index)[stock.indices.columns] for t in (fitted, sd))
+        log_q, log_factor = index.best(biomass)
+        fitted[index.name] = np.exp(log_q) * model.biomass_at(biomass, index.timing)[: len(years)]
+        sd[index.name] = pd.Series(index.sds(log_factor), years[index.at])
+    expected, sds = (pd.DataFrame(t, years)[stock.indices.columns] for t in (fitted, sd))
     names = [index.name for index in problem.fitted]
     standardised = (np.log(stock.indices.where(sds.notna()) / expected) / sds)[names]
 
