@@ -23,7 +23,7 @@ class Failure(NamedTuple):
 def failures(checks: pd.DataFrame) -> list[Failure]:
     """The rows of a checks table that failed, stops first."""
     rows = [
-        Failure(name, message, severity, problem or name)
+        Failure(name, message, severity, problem)
         for name, passed, message, severity, problem in checks.itertuples()
         if not passed
     ]

@@ -27,8 +27,8 @@ class Check(NamedTuple):
     name: str
     passed: bool
     message: str
-    severity: Severity = "caution"
-    problem: str = ""
+    severity: Severity
+    problem: str
 
 
 class Rule(NamedTuple):

@@ -1,6 +1,7 @@
 """The Laplace approximation for a chain of hidden states, with exact gradients from CasADi."""
 
 from collections.abc import Callable
+from itertools import chain
 from typing import Any
 
 import casadi
@@ -13,11 +14,23 @@ from fishlib.inference._compiled import compiled
 _HOPELESS = 1e8
 
 
+def _bands(matrix: Any) -> tuple[list[Any], list[Any]]:
+    """What lies above each element of the diagonal, and the diagonal."""
+    size = matrix.shape[0]
+    above = [casadi.SX(0), *(matrix[i - 1, i] for i in range(1, size))]
+    return above, [matrix[i, i] for i in range(size)]
+
+
 class Laplace:
     """The likelihood of parameters `theta`, with the states integrated out.
 
     `joint` takes symbolic columns of parameters and states, and gives their negative log density.
     Each state may be tied only to its neighbours. `guess` gives rough states for any `theta`.
+
+    The approximation divides by the curvature at the most likely states. Where a second likely path
+    branches off from them, that curvature vanishes, and the likelihood has a false, infinite peak.
+    `errors` avoids that. It gives the standardised errors whose squares make up `joint`, and the
+    curvature is then that of the linearised model (Gauss–Newton), which cannot vanish.
     """
 
     def __init__(
@@ -26,18 +39,20 @@ class Laplace:
         size: int,
         length: int,
         guess: Callable[[Array], Array],
+        errors: Callable[[Any, Any], Any] | None = None,
     ) -> None:
         theta, states = casadi.SX.sym("theta", size), casadi.SX.sym("states", length)
         density = joint(theta, states)
         curvature, slope = casadi.hessian(density, states)
-        above = [casadi.SX(0), *(curvature[i - 1, i] for i in range(1, length))]
-        diagonal = [curvature[i, i] for i in range(length)]
+        bands = casadi.densify(casadi.vertcat(*chain(*_bands(curvature))))
+        if errors is not None:
+            slopes = casadi.jacobian(errors(theta, states), states)
+            curvature = casadi.mtimes(slopes.T, slopes)
         pivot, log_determinant = casadi.SX(1), casadi.SX(0)
-        for beside, on in zip(above, diagonal, strict=True):
+        for beside, on in zip(*_bands(curvature), strict=True):
             pivot = on - beside**2 / pivot
             log_determinant += casadi.log(pivot)
         marginal = density + log_determinant / 2 - length / 2 * np.log(2 * np.pi)
-        bands = casadi.densify(casadi.vertcat(*above, *diagonal))
         outer = [marginal, casadi.gradient(marginal, theta), casadi.gradient(marginal, states)]
         self._inner = compiled([theta, states], [density, slope, bands])
         self._outer = compiled([theta, states], [*outer, casadi.jacobian(slope, theta)])

@@ -2,8 +2,8 @@
 
 import copy
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ import pandas as pd
 from fishlib._text import quoted
 from fishlib.data import Stock
 from fishlib.inference import Hindcast, Result, Retrospective, _checks, _peels
+from fishlib.spm._agreement import indices_agree
 from fishlib.spm._settings import Settings
 from fishlib.spm._setup import Setup
 
@@ -52,7 +53,10 @@ class Assessment(Result):
     @property
     def settings(self) -> dict[str, Any]:
         """Every option as it was used."""
-        return copy.deepcopy(vars(self._setup.settings))
+        settings = copy.deepcopy(vars(self._setup.settings))
+        if settings["errors"] != "both":
+            del settings["harvest"]  # `fit` has no such option
+        return settings
 
     @property
     def level(self) -> float:
@@ -132,6 +136,15 @@ class Assessment(Result):
         from fishlib.spm._pictures import of_fit
 
         return of_fit(self, kind).figure(ax)
+
+    def _without(self, index: str) -> "Assessment":
+        stock = self.stock.select(*self.stock.indices.columns.drop(index))
+        return self._refit(stock, self._setup.settings.without([index]))
+
+    def _with_indices_compared(self) -> Self:
+        """This fit, with the one check that needs refits, which those refits go without."""
+        checks = [*_checks.checks_of(self._checks), *indices_agree(self)]
+        return replace(self, _checks=_checks.checks_table(checks))
 
     def _peeled(self, count: int) -> _peels.Peels["Assessment"]:
         def refit(last: int) -> tuple[Assessment, str]:

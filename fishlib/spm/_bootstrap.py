@@ -12,7 +12,7 @@ from fishlib._text import quoted
 from fishlib._typing import Array
 from fishlib.data import Stock
 from fishlib.inference import Result, _intervals
-from fishlib.inference._checks import Check, checks_of, checks_table
+from fishlib.inference._checks import Check, Rule, checks_of, checks_table
 from fishlib.inference._least_squares import on_bound
 from fishlib.spm._forward import Draws
 from fishlib.spm._problem import Problem
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from fishlib.spm.fit import Fit
 
 _CHUNK = 1000  # replicates refitted together, which bounds the memory used
+_REPLICATES = Rule("replicates", "Many of the refits failed")
 _TOLERATED = 0.01  # the share of replicates that may fail, or rest on a bound
 
 
@@ -219,9 +220,8 @@ def _refitted(outcomes: pd.Series) -> Check:
     counts = outcomes.value_counts()
     tally = f"Of {len(outcomes)} replicates: " + ", ".join(f"{n} {k}" for k, n in counts.items())
     if (outcomes != "fitted").mean() <= _TOLERATED:
-        return Check("replicates", True, f"{tally}.")
-    return Check(
-        "replicates",
+        return _REPLICATES(True, f"{tally}.")
+    return _REPLICATES(
         False,
         f"{tally}. Failed refits are left out and those on a bound are kept; either can distort "
         "the intervals. Compare them with the profile intervals.",

@@ -1,12 +1,14 @@
 """The checks that are particular to a production model."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from fishlib._typing import Array
 from fishlib.inference import _checks as common
-from fishlib.inference._checks import Check
+from fishlib.inference._checks import Check, Rule
 from fishlib.inference._least_squares import Solution, on_bound
 from fishlib.spm._problem import Problem
 from fishlib.spm._setup import Setup
@@ -16,11 +18,21 @@ _TIGHT = 0.6  # a prior with this SD or less is real information
 _WIDEST = 3.0  # upper ÷ lower end of a 95% interval
 _LEAST_SWING = 1.2  # the factor by which biomass must both fall and rise
 
+CATCHES_TAKEN = Rule("catches taken", "The fitted stock cannot supply the catches", "stop")
+_IDENTIFIABLE = Rule("identifiable", "Very different stocks fit these data")
+_CONTRAST = Rule("contrast", "The data do not show both a decline and a recovery")
+
 
 def resting(setup: Setup, theta: Array) -> dict[str, float]:
     """The value of each parameter that is on a bound."""
     flagged = zip(setup.parameters.free, theta, on_bound(theta, *setup.bounds), strict=True)
     return {name: float(np.exp(value)) for name, value, on in flagged if on}
+
+
+def within_bounds(resting: Mapping[str, float]) -> Check:
+    """An SD on its bound spoils the intervals, but anything else there spoils the estimates."""
+    only_sds = bool(resting) and all(name.startswith("sigma") for name in resting)
+    return common.within_bounds(resting, severity="caution" if only_sds else "stop")
 
 
 def starts_agree(problem: Problem, found: Solution) -> Check:
@@ -36,9 +48,8 @@ def starts_agree(problem: Problem, found: Solution) -> Check:
 def catches_taken(problem: Problem, theta: Array) -> Check:
     run_out = problem.runs_out(theta)
     if not run_out.any():
-        return Check("catches taken", True, "The stock supplies every catch.")
-    return Check(
-        "catches taken",
+        return CATCHES_TAKEN(True, "The stock supplies every catch.")
+    return CATCHES_TAKEN(
         False,
         f"The catch of {problem.observations.years[run_out.argmax()]} takes the whole stock. The "
         "index asks for a steeper decline than the catches allow, so the intervals do not hold. "
@@ -49,7 +60,7 @@ def catches_taken(problem: Problem, theta: Array) -> Check:
 def identifiable(setup: Setup, estimates: pd.DataFrame) -> Check:
     """Whether the data pin down each parameter of the dynamics."""
     if not setup.dynamics:
-        return Check("identifiable", True, "The dynamics are fixed.")
+        return _IDENTIFIABLE(True, "The dynamics are fixed.")
     ends = np.log(estimates.loc[setup.dynamics, ["lower", "upper"]].clip(1e-100, 1e100))
     # Intervals at another level are rescaled to 95%, so that the level changes no verdict.
     wanted, used = stats.t.ppf([0.975, (1 + setup.settings.level) / 2], setup.df)
@@ -58,9 +69,8 @@ def identifiable(setup: Setup, estimates: pd.DataFrame) -> Check:
     factor = f"{spans[widest]:.1f}" if spans[widest] < 1000 else "more than 1,000"
     finding = f"The 95% interval for {widest} spans a factor of {factor}"
     if spans[widest] <= _WIDEST:
-        return Check("identifiable", True, f"{finding}, the widest in the dynamics.")
-    return Check(
-        "identifiable",
+        return _IDENTIFIABLE(True, f"{finding}, the widest in the dynamics.")
+    return _IDENTIFIABLE(
         False,
         f"{finding} (the limit is {_WIDEST:g}): very different stocks fit these data about equally "
         "well. See which results hold across that range, or bring in outside knowledge.",
@@ -71,17 +81,16 @@ def contrast(setup: Setup, biomass: Array) -> Check:
     """Whether the stock both fell and rose while an index watched it."""
     tight = [k for k, p in setup.settings.priors.items() if getattr(p, "sd", np.inf) <= _TIGHT]
     if {"r", "K"} & {*setup.settings.fixed, *tight}:
-        return Check("contrast", True, "Not needed: outside knowledge separates r from K.")
+        return _CONTRAST(True, "Not needed: outside knowledge separates r from K.")
     year = setup.observations.year
     biomass = biomass[year.min() : year.max() + 1]
     fall = (np.maximum.accumulate(biomass) / biomass).max()
     rise = (biomass / np.minimum.accumulate(biomass)).max()
     swings = f"Fitted biomass falls by up to {1 - 1 / fall:.0%} and rises by up to {rise - 1:.0%}"
     if min(fall, rise) >= _LEAST_SWING:
-        return Check("contrast", True, f"{swings}, which helps to separate r from K.")
+        return _CONTRAST(True, f"{swings}, which helps to separate r from K.")
     verdict = "a one-way trip" if max(fall, rise) >= _LEAST_SWING else "it hardly moves"
-    return Check(
-        "contrast",
+    return _CONTRAST(
         False,
         f"{swings}: {verdict}. Without both a decline and a recovery, a small productive stock "
         "looks like a large unproductive one. Compare fits with r fixed at plausible values.",

@@ -6,6 +6,7 @@ The states are x = log(B/K). Maximum likelihood and the Bayesian fit share every
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import pairwise
 from typing import Any
 
 import casadi
@@ -40,55 +41,62 @@ class Hidden(Setup):
         years, seen = len(self.catch), self.observations
         return years + int((seen.year + seen.share > years - 1).any())
 
+    @cached_property
+    def catch_steps(self) -> dict[int, float]:
+        """The change in log catch from each year to the next, if the harvest rate is a random walk.
+
+        That rate is catch ÷ biomass, so it steps by this less the change in the state. A year
+        without a catch breaks the walk.
+        """
+        if self.settings.harvest != "random_walk":
+            return {}
+        pairs = enumerate(pairwise(self.catch))
+        return {year: float(np.log(b / a)) for year, (a, b) in pairs if a > 0 and b > 0}
+
     def joint(self, theta: Any, states: Any, total: Callable[[Any], Any]) -> Any:
         """The negative log density of the indices, the states and any priors.
 
         Years and parameters run down the first axis, so this serves a CasADi column as well as an
         array with a column per walker. `total` sums down that axis.
         """
-        values = self.parameters.complete([exp(theta[i]) for i in range(theta.shape[0])])
-        seen, sd = self.observations, values["sigma_process"]
-        expected = _log_step(states[:-1], self.catch[: self.length - 1, None], values)
-        squares = (states[0] - log(values["b0"])) ** 2 + total((states[1:] - expected) ** 2)
-        density = squares / (2 * sd**2) + self.length * (log(sd) + _HALF_LOG_2PI)
-        shares = self._shares(states, values) if seen.timing.any() else None
-        for run, q, sigma, time in zip(
-            seen.runs, self.q_names, self.sigma_names, seen.timing.tolist(), strict=True
-        ):
-            year = seen.year[run]
-            surveyed = states[year.tolist()]
-            if time and shares is not None:
-                surveyed = log(
-                    model.within_year(shares[year.tolist()], shares[(year + 1).tolist()], time)
-                )
-            squares = (surveyed + log(values[q] * values["K"]) - seen.log_values[run, None]) ** 2
+        values = self._values(theta)
+        seen, (process, *by_index) = self.observations, self._errors(values, states)
+        density = (self.length + len(seen)) * _HALF_LOG_2PI - float(np.log(seen.weights).sum()) / 2
+        density = total(process**2) / 2 + self.length * log(values["sigma_process"]) + density
+        if steps := len(self.catch_steps):
+            density += total(by_index.pop() ** 2) / 2
+            density += steps * (log(values["sigma_harvest"]) + _HALF_LOG_2PI)
+        for run, sigma, errors in zip(seen.runs, self.sigma_names, by_index, strict=True):
+            density += total(errors**2) / 2
             if seen.stated[run].any():
-                variance = values[sigma] ** 2 + seen.stated[run, None]
-                density += total(squares / variance + log(variance)) / 2
+                density += total(log(values[sigma] ** 2 + seen.stated[run, None])) / 2
             else:
-                density += total(squares * seen.weights[run, None]) / (2 * values[sigma] ** 2)
-                density += len(year) * log(values[sigma])
-            density += len(year) * _HALF_LOG_2PI
+                density += (run.stop - run.start) * log(values[sigma])
         values |= reference_points(values)
         for name, prior in self.settings.priors.items():
             density -= prior.log_density(log(values[name]))
-        return density - float(np.log(seen.weights).sum()) / 2
+        return density
 
-    def laplace(self) -> Laplace:
+    def laplace(self, linearised: bool = False) -> Laplace:
+        def errors(theta: Any, states: Any) -> Any:
+            return stack(*self._errors(self._values(theta), states))
+
         return Laplace(
             lambda theta, states: self.joint(theta, states, casadi.sum1),
             len(self.parameters.free),
             self.length,
             self._rough_states,
+            errors if linearised else None,
         )
 
     def starts(self) -> list[Array]:
         """The observation-error fit with its variance shared out in three ways, and a neutral one."""
-        own = {*self.sigma_names, "sigma_process"}
+        own = {*self.sigma_names, "sigma_process", "sigma_harvest"}
         plain = replace(
             self.settings,
             errors="observation",
             sigma="common",
+            harvest="free",
             fixed={k: v for k, v in self.settings.fixed.items() if k not in own},
             bounds={k: v for k, v in self.settings.bounds.items() if k not in own},
             priors={},
@@ -111,7 +119,7 @@ class Hidden(Setup):
                 fitted, sd = problem.parameters.values(best), float(problem.sigmas(best)[0])
                 for process, observed in [(0.1, 1.0), (0.4, 0.7), (0.8, 0.3)]:
                     shares = dict.fromkeys(own, observed * sd) | {"sigma_process": process * sd}
-                    guesses.append(fitted | shares)
+                    guesses.append(fitted | shares | {"sigma_harvest": 0.3})
         return [np.log([guess[name] for name in self.parameters.free]) for guess in guesses]
 
     def split(self, point: Array) -> tuple[dict[str, Any], Array]:
@@ -166,11 +174,11 @@ class Hidden(Setup):
             covariance = forward @ covariance @ forward.T + np.diag([0, noise])
             for i in sorted(np.flatnonzero(seen.year == year), key=seen.share.__getitem__):
                 blend = np.array([1 - late[i], late[i]])
-                miss, shared = misses[i] - blend @ mean, covariance @ blend
-                spread = blend @ shared + sds[i] ** 2
-                errors[i] = miss / np.sqrt(spread)
-                mean = mean + shared * miss / spread
-                covariance = covariance - np.outer(shared, shared) / spread
+                errors[i], mean, covariance = _observe(mean, covariance, blend, misses[i], sds[i])
+            if year in self.catch_steps:
+                miss = self.catch_steps[year] - (states[year + 1] - states[year])
+                change, sd = np.array([-1, 1]), values["sigma_harvest"]
+                _, mean, covariance = _observe(mean, covariance, change, miss, sd)
         return seen.table(errors)
 
     def draws(self, points: Array) -> Draws:
@@ -185,6 +193,34 @@ class Hidden(Setup):
             observed=self.length > len(self.catch),
         )
 
+    def _values(self, theta: Any) -> dict[str, Any]:
+        return self.parameters.complete([exp(theta[i]) for i in range(theta.shape[0])])
+
+    def _errors(self, values: dict[str, Any], states: Any) -> list[Any]:
+        """Process errors, those of each index, then any of the harvest rate, each ÷ its SD."""
+        seen = self.observations
+        expected = _log_step(states[:-1], self.catch[: self.length - 1, None], values)
+        process = stack(states[:1] - log(values["b0"]), states[1:] - expected)
+        errors = [process / values["sigma_process"]]
+        shares: Any = self._shares(states, values) if seen.timing.any() else None
+        for run, q, sigma, time in zip(
+            seen.runs, self.q_names, self.sigma_names, seen.timing.tolist(), strict=True
+        ):
+            now, following = seen.year[run].tolist(), (seen.year[run] + 1).tolist()
+            if time:
+                surveyed = log(model.within_year(shares[now], shares[following], time))
+            else:
+                surveyed = states[now]
+            misses = surveyed + log(values[q] * values["K"]) - seen.log_values[run, None]
+            if seen.stated[run].any():
+                errors.append(misses / sqrt(values[sigma] ** 2 + seen.stated[run, None]))
+            else:
+                errors.append(misses * np.sqrt(seen.weights[run, None]) / values[sigma])
+        if steps := self.catch_steps:
+            growth = states[[year + 1 for year in steps]] - states[list(steps)]
+            errors.append((growth - np.array([*steps.values()])[:, None]) / values["sigma_harvest"])
+        return errors
+
     def _shares(self, states: Any, values: dict[str, Any]) -> Any:
         """B/K down the first axis: the states, then forecasts, to two years past the catches."""
         for year in range(self.length, len(self.catch) + 2):
@@ -198,6 +234,16 @@ class Hidden(Setup):
         years = np.unique(seen.year)
         sums = np.bincount(seen.year, seen.log_values - scale[seen.index])[years]
         return np.interp(np.arange(self.length), years, sums / np.bincount(seen.year)[years])
+
+
+def _observe(
+    mean: Array, covariance: Array, blend: Array, value: float, sd: float
+) -> tuple[float, Array, Array]:
+    """The Kalman update for one `value` of a `blend` of the states, after its standardised error."""
+    miss, shared = value - blend @ mean, covariance @ blend
+    spread = blend @ shared + sd**2
+    mean, covariance = mean + shared * miss / spread, covariance - np.outer(shared, shared) / spread
+    return float(miss / np.sqrt(spread)), mean, covariance
 
 
 def _log_step(states: Any, catch: Any, values: dict[str, Any]) -> Any:

@@ -19,7 +19,12 @@ _ESTIMATORS = {
     "In both (Bayesian, slow)": "bayes",
 }
 _KNOWLEDGE = {"None": "", "Hold r fixed": "r", "A prior on r": "prior", "Hold MSY fixed": "MSY"}
-_WEIGHTING = {"All equal": "", "By each index's own SD": "by_index", "By the stock's CVs": "cv"}
+_WEIGHTING = {
+    "All equal": "",
+    "By each index's own SD": "by_index",
+    "By the stock's CVs": "cv",
+    "By the CVs, plus an estimated SD": "added",
+}
 
 
 def controls() -> dict[str, widgets.Widget]:
@@ -64,7 +69,7 @@ def chosen(stock: Stock, values: Mapping[str, Any]) -> tuple[str, dict[str, Any]
     for wanted, name, value in [
         (values["model"] != "schaefer", "model", values["model"]),
         (values["continuous"], "time", "continuous"),
-        (values["weighting"] == "by_index", "sigma", "by_index"),
+        (values["weighting"] in ("by_index", "added"), "sigma", values["weighting"]),
         (values["weighting"] == "cv", "weights", "cv"),
         (values["drift"], "drift", round(values["drift"] / 100, 6)),
         (known == "r", "fixed", {"r": values["r"]}),

@@ -99,6 +99,8 @@ def _default_bounds(settings: Settings, largest_catch: float, indices: list[str]
     if settings.errors == "both":
         bounds |= dict.fromkeys(sigma_names(settings, indices), (SMALLEST_SD, 3.0))
         bounds["sigma_process"] = (SMALLEST_SD, 1.0)
+    if settings.harvest == "random_walk":
+        bounds["sigma_harvest"] = (SMALLEST_SD, 5.0)
     return bounds
 
 

@@ -52,7 +52,7 @@ def fit_panels(fit: Assessment, series: pd.DataFrame) -> dict[str, Panel]:
         "by value": partial(
             common.residuals_against,
             residuals=residuals,
-            x=series["biomass"],
+            x=series["biomass"].reindex(residuals.index),
             x_label=style.with_unit("Fitted biomass", stock.unit),
         ),
         "lagged": partial(common.residuals_lagged, residuals=residuals),

@@ -11,7 +11,7 @@ from fishlib._arguments import count, not_negative, one_of, seed_or_new
 from fishlib._text import number, probability
 from fishlib._typing import Array
 from fishlib.inference import Result, _intervals
-from fishlib.inference._checks import Check, checks_of, checks_table
+from fishlib.inference._checks import Rule, checks_of, checks_table
 from fishlib.inference._policy import Policy, boldest, yearly_rules
 from fishlib.spm._assessment import Assessment
 from fishlib.spm._forward import Draws, run_forward
@@ -19,6 +19,9 @@ from fishlib.spm._plan import Plan
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_SUPPLIED = Rule("catches supplied", "The stock may be unable to supply these catches")
+_PLAN = Rule("plan", "No catch meets the plan")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -112,7 +115,7 @@ class Projects:
             for name, values in paths.items()
         }
         message = f"In {short:.1%} of draws the stock cannot supply the catch in some year"
-        check = Check("catches supplied", short <= 0.01, f"{message}; less is then taken.")
+        check = _SUPPLIED(short <= 0.01, f"{message}; less is then taken.")
         kind = "medians" if centre is None else "from the best fit, with bias-corrected intervals"
         return Projection(
             f"{fit.title}, projected",
@@ -170,7 +173,7 @@ class Projects:
             f"{fit.title}, risks of constant catches in {first}–{first + years - 1}",
             (f"The plan: {stated}, with Blim = {plan.Blim:g} Bmsy. Seed {seed}.", verdict),
             table,
-            checks_table([*checks_of(self.checks), Check("plan", possible, verdict)]),  # type: ignore[attr-defined]
+            checks_table([*checks_of(self.checks), _PLAN(possible, verdict)]),  # type: ignore[attr-defined]
             low if possible else np.nan,
             len(draws.r),
         )

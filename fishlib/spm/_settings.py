@@ -30,6 +30,7 @@ class Settings:
     drift: Mapping[str, float] | float = field(default_factory=dict)
     zeros: str = "error"
     level: float = 0.95
+    harvest: str = "free"
 
     @classmethod
     def of(cls, **options: Any) -> "Settings":
@@ -71,6 +72,7 @@ class Settings:
         one_of(self.time, "time", ["discrete", "continuous"])
         one_of(self.sigma, "sigma", ["common", "by_index", "added"])
         one_of(self.zeros, "zeros", ["error", "missing"])
+        one_of(self.harvest, "harvest", ["free", "random_walk"])
         tails(self.level)
         if not self.estimates_b0:
             positive(self.b0, "b0, unless it is 'estimate',")

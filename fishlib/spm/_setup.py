@@ -89,6 +89,7 @@ class Setup:
         options = [f"{name} = {value:g}" for name, value in fixed.items()]
         options += [f"{name} ~ {prior}" for name, prior in settings.priors.items()]
         options += [f"{k} {v!r}" for k in ("weights", "drift") if (v := getattr(settings, k))]
+        options += ["a harvest rate that is a random walk"] * (settings.harvest == "random_walk")
         return (
             f"Fitted to {stock._listed()}. "
             + (f"Assumed: {', '.join(options)}. " if options else "")

@@ -1,6 +1,7 @@
 """The state-space model by maximum likelihood."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal, cast
 
 import numpy as np
@@ -11,7 +12,7 @@ from fishlib._typing import Array
 from fishlib.data import Stock
 from fishlib.inference import _checks as common
 from fishlib.inference import _intervals
-from fishlib.inference._checks import Check
+from fishlib.inference._checks import Check, Rule
 from fishlib.inference._laplace import Laplace
 from fishlib.inference._least_squares import on_bound
 from fishlib.spm import _checks
@@ -24,6 +25,8 @@ from fishlib.spm._setup import prepare
 
 _DRAWS = 1000
 _CLEARLY_WORSE = stats.chi2.ppf(0.95, 1) / 2  # in negative log likelihood
+_SEPARATED = Rule("variances separated", "The two kinds of error cannot be told apart")
+_LINEARISED = "The Laplace approximation uses the curvature of the linearised model."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,14 +53,25 @@ class StateSpaceFit(Assessment, Projects):
 
 
 def state_space(
-    stock: Stock, b0: float | Literal["estimate"] | None = 1.0, **options: Any
+    stock: Stock,
+    b0: float | Literal["estimate"] | None = 1.0,
+    *,
+    linearised: bool = False,
+    **options: Any,
 ) -> StateSpaceFit:
     """Fit a production model with observation and process error, by the Laplace approximation.
 
     It takes the options of `fit`, but for `errors` and continuous time. Its SDs, ``sigma`` and
     ``sigma_process``, are parameters, so they too can be fixed, bounded or given priors.
+
+    With ``harvest="random_walk"``, log(catch ÷ biomass) moves in normal steps whose SD,
+    ``sigma_harvest``, is a parameter too. The catches then carry news of the biomass.
+
+    `linearised` takes the curvature that the approximation needs from the linearised model. That
+    is quicker, changes little, and always has a proper optimum, so it is also the fallback.
     """
-    return _fit(stock, Settings.of(b0=b0, errors="both", **options))
+    settings = Settings.of(b0=b0, errors="both", **options)
+    return _fit(stock, settings, linearised)._with_indices_compared()
 
 
 def optimum(hidden: Hidden, laplace: Laplace) -> tuple[Array, list[tuple[Array, float]]]:
@@ -88,13 +102,15 @@ def covariance_at(hidden: Hidden, laplace: Laplace, theta: Array) -> tuple[Array
     return covariance, bool(curvatures.min(initial=1) > -1e-4 and abs(gain) < 1e-3)
 
 
-def _fit(stock: Stock, settings: Settings) -> StateSpaceFit:
+def _fit(stock: Stock, settings: Settings, linearised: bool = False) -> StateSpaceFit:
     hidden = Hidden(*prepare(stock, settings))
     hidden.require_enough()
-    laplace = hidden.laplace()
+    laplace = hidden.laplace(linearised)
     theta, ends = optimum(hidden, laplace)
     least = laplace.objective(theta)[0]
     covariance, is_minimum = covariance_at(hidden, laplace, theta)
+    if not (is_minimum or linearised):
+        return _fit(stock, settings, linearised=True)
     point, covariance = laplace.joint_normal(theta, covariance)
 
     cutoff = stats.t.ppf(_intervals.tails(settings.level)[1], hidden.df)
@@ -109,7 +125,7 @@ def _fit(stock: Stock, settings: Settings) -> StateSpaceFit:
     innovations = hidden.innovations(point)
     checks = [
         common.converged(is_minimum),
-        common.within_bounds(resting),
+        _checks.within_bounds(resting),
         _starts_agree(hidden, theta, least, ends),
         _variances_separated(hidden, laplace, theta, least),
         _checks.identifiable(hidden, estimates),
@@ -120,14 +136,14 @@ def _fit(stock: Stock, settings: Settings) -> StateSpaceFit:
     q = estimates.loc[hidden.q_names, "estimate"].to_numpy()
     return StateSpaceFit(
         hidden.title,
-        hidden.notes("the standard errors"),
+        hidden.notes("the standard errors") + (_LINEARISED,) * linearised,
         estimates,
         common.checks_table(checks),
         hidden,
         series,
         seen.expected(hidden.expected_biomass(point), q),
         innovations,
-        _fit,
+        partial(_fit, linearised=linearised),
         -least,
         point,
         covariance,
@@ -148,10 +164,10 @@ def _starts_agree(
 
 def _variances_separated(hidden: Hidden, laplace: Laplace, theta: Array, least: float) -> Check:
     """Fails if the data would be about as likely with next to none of one kind of error."""
-    name, free = "variances separated", np.array(hidden.parameters.free)
+    free = np.array(hidden.parameters.free)
     kinds = {"process": free == "sigma_process", "observation": np.isin(free, hidden.sigma_names)}
     if not all(mask.any() for mask in kinds.values()):
-        return Check(name, True, "Not needed: one of the two SDs is fixed.")
+        return _SEPARATED(True, "Not needed: one of the two SDs is fixed.")
     lower, upper = hidden.bounds
     dispensable = []
     for kind, mask in kinds.items():
@@ -164,9 +180,8 @@ def _variances_separated(hidden: Hidden, laplace: Laplace, theta: Array, least: 
         if value < least + _CLEARLY_WORSE:
             dispensable.append(kind)
     if not dispensable:
-        return Check(name, True, "The fit is clearly worse without either kind of error.")
-    return Check(
-        name,
+        return _SEPARATED(True, "The fit is clearly worse without either kind of error.")
+    return _SEPARATED(
         False,
         f"The two variances are confounded: the data are about as likely with next to no "
         f"{' error, or with next to no '.join(dispensable)} error. The intervals may be far too "

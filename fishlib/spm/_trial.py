@@ -8,7 +8,8 @@ import pandas as pd
 
 from fishlib.data import Stock
 from fishlib.inference import Result
-from fishlib.inference._checks import Check, checks_table
+from fishlib.inference._checks import checks_table
+from fishlib.spm._checks import CATCHES_TAKEN
 from fishlib.spm._problem import Problem
 from fishlib.spm._settings import Settings
 from fishlib.spm._setup import prepare
@@ -70,12 +71,12 @@ def trial(
     squares = np.inf if run_out.any() else float(((log_ratios - np.log(q)) ** 2).sum().sum())
     values = {name: float(value) for name, value in problem.quantities(theta).items()}
     values |= dict(zip(problem.q_names, q, strict=True)) | {"sum of squares": squares}
-    check = Check("catches taken", True, "The stock supplies every catch.")
+    check = CATCHES_TAKEN(True, "The stock supplies every catch.")
     if run_out.any():
         values |= {"B/Bmsy": np.nan, "F/Fmsy": np.nan}
         year = seen.years[run_out.argmax()]
         message = f"This stock runs out in {year}, so it cannot be the one that was fished."
-        check = Check(check.name, False, message)
+        check = CATCHES_TAKEN(False, message)
     return Trial(
         f"{stock.name}: r = {r:g}, K = {K:g}",
         tuple(seen.notes),

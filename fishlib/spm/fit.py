@@ -179,7 +179,7 @@ def fit(
         zeros=zeros,
         level=level,
     )
-    return _fit(stock, settings)
+    return _fit(stock, settings)._with_indices_compared()
 
 
 def _fit(stock: Stock, settings: Settings) -> Fit:
@@ -206,7 +206,7 @@ def _fit(stock: Stock, settings: Settings) -> Fit:
         resting |= {name: sd for name, sd in floored if sd <= SMALLEST_INDEX_SD}
     checks = [
         common.converged(bool(settled.converged[0])),
-        common.within_bounds(resting),
+        _checks.within_bounds(resting),
         _search.starts_agree(problem, found),
         _checks.catches_taken(problem, theta),
         _valley.clear_of_collapse(problem, theta),
