@@ -67,7 +67,10 @@ def test_ordinary_files_give_the_same_stock(read, content):
     ("content", "message"),
     [
         ("", "No header"),
-        ("X,year,catch\n" + "".join(f"{i},200{i},5\n" for i in range(6)), "'X' counts up in ones"),
+        (
+            "X,year,catch\n" + "".join(f"{i},200{i},5\n" for i in range(6)),
+            "'X' .*counts up in ones",
+        ),
         ("year,catch,cpue\n", "no rows of data"),
         (b"PK\x03\x04", "Save the table as CSV"),
         (CLEAN.replace("catch", "weight"), "named 'catch'"),
@@ -79,7 +82,7 @@ def test_ordinary_files_give_the_same_stock(read, content):
         ("year,catch,effort\n2000,1,2\n", "Catch ÷ effort would be one"),
         (
             "year,catch,pounds\n" + "".join(f"200{i},{i},{2204.6 * i}\n" for i in range(1, 7)),
-            "'pounds' is the catch again",
+            "'pounds' .*the catch again",
         ),
         (CLEAN.replace("year", "Rok"), "call one 'year'.*year=\"Rok\""),
         ("year,2000,2001,2002,2003\ncatch,1,2,3,4\ncpue,4,3,2,1\n", "Transpose"),

@@ -152,7 +152,10 @@ def _stacked(layout: Layout) -> Layout:
             headings, units = _joined(upper, headings, layout)
     while rows and (lower := _subheadings(rows[0], headings, layout)):
         headings, more = _joined(headings, lower, layout)
-        units = [new or old for old, new in zip(units, more, strict=True)]
+        for i, (old, new) in enumerate(zip(units, more, strict=True)):
+            remarks = [text for text in (old, new) if old and new and not is_unit(text)]  # "Age 2"
+            headings[i] = " ".join([headings[i], *remarks])
+            units[i] = " ".join(text for text in (old, new) if text and text not in remarks)
         rows.pop(0)
     header = Row(layout.header.line, headings)
     return layout._replace(above=above, header=header, units=units, rows=rows)

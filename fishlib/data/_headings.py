@@ -18,11 +18,12 @@ YEAR_WORDS += ("an", "jahr", "ar", "aar", "artal", "arstall", "anno", "jaar", "v
 SEASON_WORDS = ("season", "temporada", "saison", "sesong")
 CATCH = _set(
     "catch catches yield removals captura capturas capture captures prise prises fang fange "
-    "faenge fangmenge fangst fangster afli veidi saalis cattura catture vangst"
+    "faenge fangmenge ertrag ertrage fangst fangster afli veidi saalis cattura catture vangst"
 )
 LANDINGS = _set(
     "landings landing landed desembarque desembarques desembarco desembarcos descargas "
-    "debarquement debarquements anlandung anlandungen landinger landningar landad sbarchi aanvoer"
+    "debarquement debarquements anlandung anlandungen landinger landningar landad landet "
+    "sbarchi aanvoer"
 )
 OTHER_CATCH = _set(
     "discard discards discarded discarding disc bycatch harvest unallocated unreported misreported "
@@ -39,35 +40,43 @@ ABUNDANCE = RATE | _set(
 NAMELESS = _set("index value values obs estimate")
 EFFORT = _set(
     "effort efforts eff esfuerzo esforco aufwand innsats indsats anstrangning sforzo hours hrs days "
-    "kwdays kwd seadays hooks vessels boats fishers licences licenses horas dias heures jours tage"
+    "kwdays kwd seadays hooks vessels boats fishers licences licenses horas dias heures jours tage "
+    "fangtage seetage stunden dager dagar dage timer nets pots traps lifts traplifts potlifts hp kw"
 )
 COUNTS = _set(
     "records recs hauls tows sets stations stns samples sample trips observations nobs nrec "
-    "transects dives interviews logbooks lances estaciones traits hols"
+    "transects dives interviews logbooks lances estaciones traits hols shots casts stationen "
+    "stasjoner stationer muestras amostras echantillons proben registros mareas viajes"
 )
 MODEL = _set(
     "fbar fmsy bmsy bbmsy ffmsy msy depletion status mortality exploitation fitted predicted pred "
-    "resid residual residuals flim fpa blim bpa btrigger pressure"
+    "resid residual residuals flim fpa blim bpa btrigger pressure fit hat expected mortalidad "
+    "mortalidade mortalite sterblichkeit"
 )
 UNRELATED = _set(
     "tac quota quotas advice price prices revenue cost sst temp temperature salinity depth nao amo "
-    "pdo enso oxygen chlorophyll rainfall latitude longitude length id code flag stdevfac"
+    "pdo enso oxygen chlorophyll rainfall latitude longitude length id code flag stdevfac cuota kvote "
+    "quote preis precio preco prix pris eur usd fuel temperatur temperatura profundidad profondeur "
+    "tiefe lbar sex prop proportion"
 )
 
 _LEVEL = r"(?:ci|cl|conf|confidence|limit|lim|bound|interval|\d\d)*"
 # Words that make a column a companion of another. They are matched with no spaces between them.
 _MARKERS = {
-    "cv": "cvs?|[rp]se|coef[a-z]*var[a-z]*|rel(?:ative)?(?:se|sd|(?:std?|standard)?err(?:or)?)",
-    "se": "ses?|sds?|sem|serr|sigma|(?:std?|stand|standard)?(?:err|errors?)|uncertainty"
+    "cv": "cvs?|[rp]se|coef[a-z]*var[a-z]*|rel(?:ative)?(?:se|sd|(?:std?|standard)?err(?:or)?)"
+    "|varia[a-z]+koeffi[a-z]+",
+    "se": "ses?|sds?|ee|sem|serr|sigma|(?:std?|stand|standard)?(?:err|errors?)|uncertainty"
+    "|unc|incertidumbre|incerteza|incertitude|unsicherheit|usikkerhet|osakerhet|desvio(?:padrao)?"
     "|(?:std?|stand|standard)(?:dev|deviation|fehler|feil|abweichung|avvik)"
     "|errorestandar|erropadrao|(?:ecart|erreur)type|desviacion(?:estandar|tipica)?",
     "variance": "var|variance|varianza|varianz",
     "lower": f"{_LEVEL}(?:l|lo|low|lower|lwr|lc[ilb]|ll|lb|min|minimum|inf|inferior){_LEVEL}"
-    "|[qpx]?0?25|[qp]0?5|[qp]10",
+    "|[qpx]?0?25|[qp]0?5|[qp]10|ci1",
     "upper": f"{_LEVEL}(?:u|hi|high|up|upp|upper|upr|uc[ilb]|ul|ub|max|maximum|sup|superior){_LEVEL}"
-    "|[qpx]?975|[qp]95|[qp]90",
+    "|[qpx]?975|[qp]95|[qp]90|ci2",
     "width": r"(?:95|90)?(?:ci|conf|confint|confidenceinterval|moe|halfwidth|precision)(?:95|90)?",
-    "count": "n|nr|num|count|samplesize|(?:n|no|nb|nr|num|number)(?:of)?(?:obs|haul|tow|station)?"
+    "count": "count|samplesize|anzahl|obsn|antall?(?:hal|trekk)?"
+    "|(?:n|no|nb|nr|num|number)(?:of)?(?:obs|haul|tow|station)?"
     f"|(?:n|no|nb|nr|num|number)?(?:of)?(?:{'|'.join(sorted(COUNTS))})",
     "time": "(?:dec|decimal|frac|fraction|mid)?(?:of)?(?:time|timing|years?|yr|date|season)"
     "(?:of)?(?:year|frac|fraction)?|frac|fraction",
@@ -80,6 +89,7 @@ _MARKED = {
     kind: re.compile(rf"(?:log|ln)?(?:{pattern})(?:of)?(?:log|ln)?(?:scale|of)?")
     for kind, pattern in _MARKERS.items()
 }
+_SIGNS = {"±": "width", "+/-": "width", "5%": "lower", "95%": "upper"}
 _UNIT = re.compile(r"([^(\[]+)[(\[](.*)[)\]]")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _PERCENT = re.compile(r"%|(?<![a-z])(?:percent|pct|pse)(?![a-z])", re.IGNORECASE)
@@ -116,6 +126,7 @@ def says(heading: str, vocabulary: Iterable[str]) -> bool:
     return not set(words(heading)).isdisjoint(vocabulary)
 
 
+@lru_cache(maxsize=4096)
 def name_and_unit(heading: str) -> tuple[tuple[str, ...], str]:
     """The words but for a unit, which may be in brackets or at the end, as in ``catch_kt``."""
     found = words(heading)
@@ -138,15 +149,16 @@ def marker(text: str) -> str | None:
 
 def bare_marker(heading: str) -> str | None:
     """The kind of companion, if the heading says nothing else, as ``Std. error`` does."""
-    return marker("".join(words(heading)))
+    return _SIGNS.get(heading.replace(" ", "")) or marker("".join(words(heading)))
 
 
 def is_rate(heading: str) -> bool:
     """Whether a heading is like ``CPUE`` or ``kg_tow``, and unlike ``catch per year``."""
-    found = words(heading)
+    found = words(heading, units=True)
     weight_over = any(size_of(word, KILOGRAMS) for word in found[:-1])
     by_effort = weight_over and found[-1] in EFFORT | COUNTS | {"tow", "haul", "day", "hour", "h"}
-    return by_effort or (says(heading, RATE) and found[-2:] not in (("per", "year"), ("per", "yr")))
+    yearly = words(heading)[-2:] in (("per", "year"), ("per", "yr"))
+    return by_effort or (says(heading, RATE) and not yearly)
 
 
 def is_catch(heading: str) -> bool:

@@ -88,7 +88,7 @@ def read_recruitment(
             "spawning_time belongs to a schedule. Pass schedule=fl.read_schedule(...)."
         )
     table, units, more = _columns(tables["year"], BY_YEAR, columns or {})
-    recruit_age = _recruit_age(recruit_age, units["recruits"], more)
+    recruit_age = _recruit_age(recruit_age, units["recruits"], tables["year"], more)
     if " ".join(words(tables["year"].key_heading)) in _COHORTS and recruit_age in range(30):
         recruits = table.pop("recruits").rename(lambda spawned: spawned + recruit_age)
         table = table.join(recruits, how="outer")
@@ -118,14 +118,20 @@ def read_recruitment(
     return StockRecruits(table, recruit_age, notes=notes + more, **options)
 
 
-def _recruit_age(given: int | None, unit: str, notes: list[str]) -> int:
-    """The age that is given, or else that in the heading or the unit of the recruits, or else 1."""
-    if not (stated := _AGE.search(unit)):
-        return 1 if given is None else given
-    if given in (None, int(stated[1])):
-        return int(stated[1])
-    notes.append(f"The file has recruits at age {stated[1]}, but {given} was given, and used.")
-    return given or 0
+def _recruit_age(given: int | None, unit: str, table: Table, notes: list[str]) -> int:
+    """The age that is given, or else that of the recruits' heading or year classes, or else 1."""
+    ages = {int(age) for age in _AGE.findall(unit)} or {
+        year - int(cell)
+        for heading, cells in table.cells.items()
+        for year, cell in cells.items()
+        if " ".join(words(heading)) in _COHORTS and re.fullmatch(r"\d{4}", cell)
+    }
+    stated = ages.pop() if len(ages) == 1 else None
+    if given is None:
+        return 1 if stated is None else stated
+    if stated not in (None, given):
+        notes.append(f"The file has recruits at age {stated}, but {given} was given, and used.")
+    return given
 
 
 def tables_of(

@@ -117,6 +117,11 @@ def stock_of(
             times[index] = share
             clocks.append(time[1].heading if time else columns[index].table.key_heading)
     used = [*fleets, *(h for h, role in roles.items() if role.kind == "index"), *errors, *clocks]
+    notes += [
+        f"{index!r} was read as an index, though {roles[index].why}. See indices= and cv=."
+        for index in indices
+        if roles[index].why
+    ]
     notes += _rows_left_out(columns, used, catch, indices)
     notes += _columns_left_out(roles, used, label, notes)
     errors_frame = pd.DataFrame(cv) if cv else None
@@ -146,7 +151,8 @@ def _stated(
 
 def _catch(fleets: list[Column], notes: list[str]) -> tuple[pd.Series, str]:
     """The catches from the first that is known to the last, and their unit."""
-    unit = next(filter(None, (fleet.unit for fleet in fleets)), "")
+    units = [fleet.unit for fleet in fleets if fleet.unit]
+    unit = max(units, key=lambda unit: size_of(unit, KILOGRAMS) or 0, default="")
     table = pd.DataFrame({fleet.heading: fleet.numbers() for fleet in fleets}).sort_index()
     for fleet in fleets:
         size, wanted = size_of(fleet.unit, KILOGRAMS), size_of(unit, KILOGRAMS)

@@ -14,6 +14,7 @@ from fishlib.data._headings import literal, name_and_unit
 from fishlib.data._sources import Source, blaming
 
 _SUMMARIES = ("total", "sum", "mean", "average", "grand total", "*", "†", "‡")
+_FAR = 1000  # rows under a table; formats are often set a little past its end
 _TRANSPOSE = "The years run across the page. Transpose the table, so that each year has a row."
 
 
@@ -110,6 +111,8 @@ def read_tables(
         ]
         if unseen := [row.line for row in body if row.line in source.hidden_rows]:
             notes.append(f"Hidden rows of {source.name} were read too: {year_list(unseen)}.")
+        if (last := len(source.grid or ())) > layout.rows[-1].line + _FAR:
+            notes.append(f"{source.name} has a stray cell in row {last:,}, which holds no value.")
         if key is not SURVEY:
             body = _without_marks(body, layout, notes)
         values = [i for columns in blocks.values() for i in columns]

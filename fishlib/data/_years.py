@@ -16,6 +16,9 @@ _DATE = re.compile(
 )
 _SEASON = re.compile(r"([12]\d{3}) ?[-/–—_] ?(\d{1,2}|\d{4})")
 _TIME_WORDS = {*YEAR_WORDS, *SEASON_WORDS, "time", "date"}
+_COMPOUND = re.compile(
+    "(?:f|fish|fishing|cal|survey)(?:year|yr)|.+jahr|(?:fangst|fiske|kalender)a?ar"
+)
 _OTHER_YEARS = {"class", "yearclass", "cohort", "brood", "birth", "end", "to", "assessment", "per"}
 
 
@@ -46,7 +49,8 @@ def time_of(cell: str) -> float | None:
 
 def names_years(heading: str) -> bool:
     """Whether a heading is like ``Survey year`` or ``timeC``."""
-    return says(heading, _TIME_WORDS) and not says(heading, _OTHER_YEARS)
+    named = says(heading, _TIME_WORDS) or any(map(_COMPOUND.fullmatch, words(heading)))
+    return named and not says(heading, _OTHER_YEARS)
 
 
 def runs_across(cells: Sequence[str]) -> bool:
@@ -82,7 +86,11 @@ def blocks(
     for i in named:
         if i != key and holds_years(headings[i], [row[i] for row in padded]):
             moved = any(year_of(row[i]) not in (None, year_of(row[key])) for row in padded)
-            if moved or headings.count(headings[i]) > 1:
+            # `Stock.to_frame` writes the end of 1990 as 1991.0.
+            ends = headings[i].removesuffix("_time") in set(headings) - {headings[i]} and all(
+                time_of(row[i]) in (None, (year_of(row[key]) or 0) + 1) for row in padded
+            )
+            if (moved and not ends) or headings.count(headings[i]) > 1:
                 keys.append(i)
     whole = {key: [i for i in range(len(headings)) if i != key]}
     if len(keys) == 1:

@@ -38,8 +38,8 @@ def no_catch(verdicts: Verdicts, indices: list[str]) -> str:
     fleets = fleets or [
         h
         for h in numeric
-        if (verdicts.roles[h].kind in ("index", "doubtful") and h not in indices)
-        and not says(h, _headings.ABUNDANCE)
+        if verdicts.roles[h].kind in ("index", "doubtful") or " again" in verdicts.roles[h].why
+        if h not in indices and not says(h, _headings.ABUNDANCE)
     ]
     others = [h for h in numeric if h not in fleets]
     copies = len({name_and_unit(h)[0] for h in fleets}) < len(fleets)
@@ -69,7 +69,7 @@ def find_rest(verdicts: Verdicts, catch: pd.Series, chosen: bool) -> None:
         if relations.proportional(verdicts.values(heading), catch):
             if heading not in _plain(verdicts):
                 verdicts.doubt(heading, "is the catch again, or a fixed multiple of it")
-            verdicts.leave_out(heading, "is the catch again, or a fixed multiple of it")
+            verdicts.leave_out(heading, "the catch again, or a fixed multiple of it")
         elif heading in rest or _is_sector(heading):
             if heading in within and landed and not says(main, _headings.LANDINGS):
                 verdicts.leave_out(heading, _PART)

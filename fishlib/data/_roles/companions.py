@@ -5,7 +5,7 @@ from itertools import permutations
 
 from fishlib.data import _headings
 from fishlib.data._columns import Column
-from fishlib.data._headings import bare_marker, literal, marker, says, split_heading, words
+from fishlib.data._headings import bare_marker, is_rate, literal, marker, says, split_heading, words
 from fishlib.data._roles import relations
 from fishlib.data._roles.role import SPREADS, TIMES, Verdicts
 from fishlib.data._roles.timing import is_time, shares_of
@@ -25,7 +25,11 @@ def _readings(heading: str) -> Iterator[tuple[str, tuple[str, ...]]]:
     for found in dict.fromkeys([words(heading), words(heading, units=True)]):
         for length in range(min(len(found), 5), 0, -1):
             for start in range(len(found) - length, -1, -1):
-                if kind := marker("".join(found[start : start + length])):
+                kind = marker("".join(found[start : start + length]))
+                divides = found[start - 1 : start] == ("per",) or (
+                    kind == "day" and is_rate(heading)
+                )
+                if kind and not (divides and kind in (*TIMES, "count")):
                     yield kind, found[:start] + found[start + length :]
 
 
@@ -88,11 +92,12 @@ def find_bare(verdicts: Verdicts) -> None:
     owners += verdicts.having("index")
     for heading, kind in kinds.items():
         column = verdicts.columns[heading]
-        if not owners and kind == "count":
+        if kind == "count" and (not owners or column.values.mod(1).any()):
             continue  # N may be the abundance itself
         likely = _likely_owners(column, kind, [verdicts.columns[h] for h in owners])
         if kind in TIMES:
-            _attach_time(verdicts, heading, kind, likely)
+            if not is_time(column):
+                _attach_time(verdicts, heading, kind, likely)
         elif len(likely) == 1 or (likely and kind in _WHAT):
             _attach(verdicts, heading, kind, likely[0])
         elif kind == "cv" and likely:
@@ -118,14 +123,25 @@ def _attach(verdicts: Verdicts, heading: str, kind: str, owner: str) -> None:
             verdicts.give(heading, kind, owner)
         elif kind in ("time", "month") or bare_marker(heading):
             verdicts.leave_out(heading, "not a time of year that can be read; see timing=")
-    elif kind == "count" and column.values.mod(1).any():
+    elif kind == "count" and (column.values.mod(1).any() or _is_numbers(column, verdicts, owner)):
         verdicts.doubt(heading, f"could be a sample size for {owner!r}, or an index in numbers")
     elif kind in _WHAT:
         verdicts.leave_out(heading, _WHAT[kind])
-    elif kind not in ("lower", "upper") or relations.stays(
-        kind, column.values, verdicts.values(owner)
-    ):
+    elif kind not in ("lower", "upper") or _is_limit(column, kind, verdicts, owner):
         verdicts.give(heading, kind, owner)
+
+
+def _is_numbers(column: Column, verdicts: Verdicts, owner: str) -> bool:
+    """Whether a column headed ``N`` follows an index too well to be taken for its sample size."""
+    vague = not says(column.heading, _headings.COUNTS) and len(words(column.heading)) == 1
+    return vague and relations.likeness(column.values, verdicts.values(owner)) > 0.7
+
+
+def _is_limit(column: Column, side: str, verdicts: Verdicts, owner: str) -> bool:
+    """Whether it keeps to its side. A lone ``LL`` is more often a longline than a lower limit."""
+    kinds = {kind for heading in verdicts.columns for kind, _ in _readings(heading)}
+    lone = says(column.heading, ["ll", "lb", "l", "u", "25"]) and not {"lower", "upper"} <= kinds
+    return not lone and relations.stays(side, column.values, verdicts.values(owner))
 
 
 def find_limits(verdicts: Verdicts) -> None:
@@ -157,10 +173,22 @@ def find_times(verdicts: Verdicts) -> None:
     owners = [
         verdicts.columns[h] for h in [*verdicts.open, *verdicts.having("index")] if h not in times
     ]
+    for heading, owner in _in_pairs(verdicts, times, [column.heading for column in owners]):
+        verdicts.give(heading, "time", owner)
     for heading in times:
         _attach_time(
             verdicts, heading, "time", _likely_owners(verdicts.columns[heading], "time", owners)
         )
+
+
+def _in_pairs(verdicts: Verdicts, times: list[str], indices: list[str]) -> list[tuple[str, str]]:
+    """Each column of times and its index, if the two kinds take turns across the page."""
+    order = [heading for heading in verdicts.columns if heading in (*times, *indices)]
+    for own, theirs in ((order[::2], order[1::2]), (order[1::2], order[::2])):
+        tables = [[verdicts.columns[h].table.source.name for h in side] for side in (own, theirs)]
+        if set(own) == set(times) and tables[0] == tables[1]:
+            return list(zip(own, theirs, strict=True))
+    return []
 
 
 def _attach_time(verdicts: Verdicts, heading: str, kind: str, owners: list[str]) -> None:

@@ -112,6 +112,7 @@ def _weigh_signs(verdicts: Verdicts, catch_is_settled: bool) -> None:
     companions.find_times(verdicts)
     companions.find_orphans(verdicts)
     lookalikes.find_unfit(verdicts)
+    lookalikes.find_strangers(verdicts)
     for heading in verdicts.open:
         if is_words(verdicts.columns[heading].cells):
             verdicts.leave_out(heading, "words")
@@ -148,10 +149,14 @@ def _keep_only(verdicts: Verdicts, chosen: list[str]) -> None:
 
 
 def _no_index(roles: dict[str, Role]) -> str:
-    reasons = "; ".join(f"{h!r} {r.why}" for h, r in roles.items() if r.kind == "unused" and r.why)
+    reasons = ", ".join(
+        f"{h!r} ({r.why})" for h, r in roles.items() if r.kind == "unused" and r.why
+    )
     advice = "Add a survey or a catch rate"
     if any(role.why == lookalikes.EFFORT for role in roles.values()):
         advice = "Catch ÷ effort would be one. Give it a column of its own"
     if not reasons:
         return f"There is no index of abundance. {advice}."
-    return f"There is no index of abundance: {reasons}. {advice}, or name one with indices=[...]."
+    return (
+        f"There is no index of abundance, only {reasons}. {advice}, or name one with indices=[...]."
+    )

@@ -19,14 +19,15 @@ from fishlib.data._headings import (
     words,
 )
 from fishlib.data._roles import relations
-from fishlib.data._roles.role import TIMES, Verdicts
-from fishlib.data._roles.timing import is_time
+from fishlib.data._roles.role import TIMES, Role, Verdicts
+from fishlib.data._roles.timing import is_date, is_time
 
 MODEL_OUTPUT = "a model's output"
 EFFORT = "a measure of effort"
 _STOCK_SIZE = {"ssb", "tsb", "sb", "b", "bt", "tb", "biomass", "biomasa", "biomasse", "stock"}
 _RECRUITS = {"recruits", "recruitment", "recruit", "rec", "reclutamiento", "recrutement"}
 _OBSERVED = ABUNDANCE - {"biomass", "biomasa", "biomasse", "abundance", "per", "rate"}
+_SEASONS = {"spring", "summer", "autumn", "fall", "winter"}
 _STANDARDISED = re.compile(r"std|stand|standardi[sz]ed|estandarizad[ao]|glmm?|gam|vast")
 _OTHER_VERSION = re.compile(
     r"nom|nominal|raw|unstd|(?:un|non)standardi[sz]ed|geom?|geomean|geometric|arithmetic"
@@ -63,13 +64,20 @@ def find_by_heading(verdicts: Verdicts) -> None:
             verdicts.doubt(heading, "does not look like an index of abundance")
         elif len(values) > relations.FEWEST and (np.diff(np.sort(values)) == 1).all():
             years = 1800 < values.min() < 2100
-            verdicts.leave_out(heading, "years" if years else "counts up in ones, like row numbers")
+            verdicts.leave_out(
+                heading, "years" if years else "row numbers, as it counts up in ones"
+            )
+
+        elif is_date(verdicts.columns[heading]):
+            verdicts.leave_out(heading, "years or dates")
 
 
 def _is_model_output(heading: str, verdicts: Verdicts) -> bool:
     found, values = words(heading), verdicts.values(heading)
     name = "".join(word for word in found if word not in ("per", "over", "to"))
-    ratio = r"(?:s?s?b|f|u|h)t?(?:s?s?b|f|u|h)?(?:msy|0|lim|pa)|bk|(?:harvest|fishing)rat(?:e|io)"
+    ratio = (
+        r"(?:s?s?b|f|u|h)t?(?:s?s?b|f|u|h)?(?:msy|0|lim|pa)|bk|hr|(?:harvest|fishing)rat(?:e|io)"
+    )
     if says(heading, _headings.MODEL) or re.fullmatch(ratio, name):
         return True
     lettered = {"d", "e"} <= {other.casefold() for other in verdicts.columns}
@@ -89,12 +97,13 @@ def find_assessed(verdicts: Verdicts) -> None:
         h for h in outputs if not says(h, ["fitted", "predicted", "pred", "resid", "residual"])
     ]
     rest = [h for h in verdicts.columns if h in verdicts.open and h not in (*sizes, *recruits)]
-    for heading in sizes if outputs or (recruits and spawners) else ():
+    totals = [h for h in sizes if says(h, ["tsb"]) and h not in spawners]
+    for heading in sizes if outputs or (spawners and recruits + totals) else ():
+        beside = [*recruits, *outputs] or [h for h in sizes if h != heading]
         remedy = "For SSB and recruits, use fl.read_recruitment. " * bool(recruits and spawners)
         verdicts.doubt(
             heading,
-            f"stands beside {quoted([*recruits, *outputs])}, so it looks like an assessment's "
-            "output, and not an index",
+            f"stands beside {quoted(beside)}, so it looks like an assessment's output, and not an index",
             f"{remedy}Name the indices, as with indices=[...]."
             if rest
             else f"{remedy}To fit it all the same, pass indices={literal([heading])}.",
@@ -112,6 +121,7 @@ def find_versions(verdicts: Verdicts) -> None:
         same = stem == other_stem or (
             stem <= ABUNDANCE and other_stem <= _headings.RATE | {"index"}
         )
+        same &= rank < 0 or other_stem <= stem
         if rank >= other_rank or not same or "survey" in stem - other_stem:
             continue
         a, b = relations.shared(verdicts.values(heading), verdicts.values(other))
@@ -139,10 +149,11 @@ def _version(heading: str) -> tuple[int, set[str]]:
 def find_effort(verdicts: Verdicts, catch: pd.Series) -> None:
     """Find the effort that is catch ÷ an index, under a heading that does not say so."""
     catches = [catch, *(c.values for h, c in verdicts.columns.items() if _is_caught(h, verdicts))]
-    for pair in combinations(verdicts.open, 2):
-        found = {
-            relations.multiply_to(total, *map(verdicts.values, pair)) for total in catches[:12]
-        }
+    products = {
+        pair: {relations.multiply_to(total, *map(verdicts.values, pair)) for total in catches[:12]}
+        for pair in combinations(verdicts.open, 2)
+    }
+    for pair, found in sorted(products.items(), key=lambda item: "exactly" not in item[1]):
         if found == {None} or any(heading in verdicts.roles for heading in pair):
             continue
         effort, rate = sorted(pair, key=_like_an_index)
@@ -182,7 +193,8 @@ def find_repeats(verdicts: Verdicts) -> None:
             -float(coarse),
         )
 
-    ranked = sorted(verdicts.open, key=merit, reverse=True)
+    series = [heading for heading in verdicts.open if not is_time(verdicts.columns[heading])]
+    ranked = sorted(series, key=merit, reverse=True)
     for kept, heading in [*combinations(ranked, 2), *combinations(ranked[::-1], 2)]:
         a, b = verdicts.values(heading), verdicts.values(kept)
         if heading in verdicts.roles or kept in verdicts.roles:
@@ -193,9 +205,9 @@ def find_repeats(verdicts: Verdicts) -> None:
             verdicts.leave_out(heading, f"{kept!r} again, on another scale")
         elif relations.is_log_of(a, b) or relations.is_anomaly_of(a, b):
             verdicts.leave_out(heading, f"{kept!r} again, as logs or anomalies")
-    for heading in verdicts.open:
+    for heading in (h for h in series if h in verdicts.open):
         values = verdicts.values(heading)
-        others = verdicts.table(h for h in verdicts.open if h != heading)
+        others = verdicts.table(h for h in verdicts.open if h != heading and h in series)
         for mean in (False, True) if len(values) > relations.FEWEST else ():
             if len(parts := relations.parts_of(values, others, mean=mean)) > 1:
                 remedy = f"Use it or them, as with indices={literal([heading])} or indices=[...]."
@@ -210,10 +222,30 @@ def find_unfit(verdicts: Verdicts) -> None:
     for heading in constant if len(constant) < len(verdicts.open) else ():
         verdicts.leave_out(heading, "the same in every year")
     for heading in verdicts.open:
+        if set(values := verdicts.values(heading)) == {0, 1} and len(values) > relations.FEWEST:
+            verdicts.leave_out(heading, "only zeros and ones")
         logged = any(re.fullmatch("(?:log|ln)(?:[cl]pue|index)?", word) for word in words(heading))
         if logged and verdicts.values(heading).max() < 25:
             remedy = "Give the index itself. If it is not logged, name it with indices="
             verdicts.doubt(heading, "seems to hold logs", f"{remedy}{literal([heading])}.")
+
+
+def find_strangers(verdicts: Verdicts) -> None:
+    """Warn of an index that nothing shows to be one, beside one that is plainly named.
+
+    It stays an index, because real surveys disagree too.
+    """
+    plain = [h for h in [*verdicts.having("index"), *verdicts.open] if _like_an_index(h)]
+    weighed = {role.of for role in verdicts.roles.values()}
+    for heading in (
+        h for h in verdicts.open if h not in (*plain, *weighed) and not says(h, _SEASONS)
+    ):
+        values = verdicts.values(heading)
+        beside = [h for h in plain if verdicts.values(h).index.equals(values.index)]
+        alike = any(relations.likeness(values, verdicts.values(h)) > 0.5 for h in plain)
+        if beside and len(values) > relations.FEWEST and not alike:
+            why = f"its heading does not say so and it does not follow {beside[0]!r}"
+            verdicts.roles[heading] = Role("index", why=why)
 
 
 def _is_constant(values: pd.Series) -> bool:

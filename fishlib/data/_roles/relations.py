@@ -138,7 +138,9 @@ def multiply_to(total: pd.Series, first: pd.Series, second: pd.Series) -> str | 
         return "exactly"
     steps = np.diff(gap).std() < 0.35 * np.diff(logs).std(axis=1).max()
     both_matter = gap.std() < 0.5 * logs.std(axis=1).min()
-    return "nearly" if len(c) >= 10 and steps and both_matter else None
+    # The noise of two honest indices is as large in their product as in their ratio.
+    opposed = gap.std() < 0.3 * (logs[0] - logs[1]).std() and gap.std() < logs.std(axis=1).min()
+    return "nearly" if len(c) >= 10 and ((steps and both_matter) or opposed) else None
 
 
 def stays(side: str, limit: pd.Series, values: pd.Series) -> bool:
@@ -155,12 +157,19 @@ def bracket(lower: pd.Series, middle: pd.Series, upper: pd.Series) -> str | None
         return None
     below, above = np.log(mid / low), np.log(high / mid)
     slack = rounding(low) + 2 * rounding(mid) + rounding(high)
-    for down, up, allowed in ((mid - low, high - mid, slack), (below, above, slack / low)):
+    log_slack = rounding(low) / low + 2 * rounding(mid) / mid + rounding(high) / high
+    for down, up, allowed in ((mid - low, high - mid, slack), (below, above, log_slack)):
         if _mostly(np.abs(up - down) <= np.minimum(allowed + 0.005 * up, 0.25 * up)):
             return "exactly"
     # The noise of an honest middle survey would widen one gap as it narrowed the other.
-    alike = 0.5 * np.median(above) < np.median(below) < 2 * np.median(above)
-    return "nearly" if len(mid) >= 10 and alike and correlation(below, above) > 0.8 else None
+    alike = 0.5 * np.median(above) < np.median(below) < min(2 * np.median(above), np.log(5))
+    beyond_chance = correlation(below, above) > np.tanh(2.8 / np.sqrt(len(mid) - 3))
+    return "nearly" if len(mid) >= 10 and alike and beyond_chance else None
+
+
+def likeness(first: pd.Series, second: pd.Series) -> float:
+    """The correlation of their logs."""
+    return correlation(*map(np.log, shared(first, second)))
 
 
 def correlation(a: Array, b: Array) -> float:

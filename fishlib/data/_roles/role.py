@@ -15,7 +15,8 @@ class Role(NamedTuple):
     """`kind` is "catch", "index", one of SPREADS or TIMES, "unused" or "doubtful".
 
     `of` is the index that a spread or a time belongs to. `why` says what an unused column is, or what
-    is in doubt. In a doubt's `remedy`, ``indices=[...]`` stands for the indices that are not in doubt.
+    is in doubt, or odd about an index. In a doubt's `remedy`, ``indices=[...]`` stands for the indices
+    that are not in doubt.
     """
 
     kind: str

@@ -7,6 +7,7 @@ import pandas as pd
 from fishlib.data import _numbers
 from fishlib.data._columns import Column
 from fishlib.data._headings import says
+from fishlib.data._roles.relations import FEWEST
 
 _PERIODS = {"month": 12, "day": 365, "week": 52, "quarter": 4}
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -26,14 +27,27 @@ def shares_of(kind: str, column: Column) -> pd.Series | None:
     periods = _PERIODS[kind]
     if not values.between(1, periods + (periods > 12) + 0.99).all():
         return None
-    if not values.mod(1).any():
-        return ((values - 0.5) / periods).clip(upper=1)
-    return ((values - 1) / periods).clip(upper=1) if kind == "day" else None
+    is_day = kind == "day" and says(column.heading, ["doy", "yday", "jday", "julian", "year"])
+    if values.mod(1).any():
+        return ((values - 1) / periods).clip(upper=1) if is_day else None
+    by_daylight = kind == "day" and not is_day and values.max() - values.min() > 60  # as cpue_day
+    return None if by_daylight else ((values - 0.5) / periods).clip(upper=1)
 
 
 def is_time(column: Column) -> bool:
     """Whether the values are the years of their rows, with or without a fraction."""
     return len(column.values) > 1 and (column.values - column.values.index).between(0, 1).all()
+
+
+def is_date(column: Column) -> bool:
+    """Whether the values are their rows' years in a code: 98, 19981001, or a spreadsheet's day count."""
+    values, years = column.values, column.values.index
+    codes = (
+        values == years % 100,
+        values // 10_000 == years,
+        (values / 365.25 + 1900) // 1 == years,
+    )
+    return len(values) > FEWEST and any(same.all() for same in codes)
 
 
 def _from_words(column: Column) -> pd.Series | None:
