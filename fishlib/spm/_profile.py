@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +14,7 @@ from fishlib._arguments import positive
 from fishlib._text import number, quoted
 from fishlib.inference import Result
 from fishlib.inference._checks import Check, Rule, checks_of, checks_table
+from fishlib.inference._derivatives import jacobian
 from fishlib.inference._intervals import tails
 from fishlib.inference._profile import SLACK, Curve, Profiler
 from fishlib.spm import _search, _valley
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from fishlib.spm.fit import Fit
+
+_EXACT = 1e-6  # the residual SD of a fit that leaves no room for a profile
 
 _CLOSED = Rule("profiles closed", "The data do not set both ends of an interval")
 _UNDERCUT = Rule(_CLOSED.name, "The estimate is not the best fit", "stop")
@@ -55,8 +59,9 @@ class Profile(Result):
 def profile(fit: "Fit", names: Sequence[str]) -> Profile:
     problem, estimates = fit._problem, fit.estimates
     everything = list(problem.quantities(fit._theta))
-    relative_se = estimates["se"] / estimates["estimate"]
-    varying = [name for name in everything if relative_se[name] > 1e-7]
+    # Standard errors cannot tell what varies, for beside a collapse that of K is next to nothing.
+    moves = np.abs(jacobian(problem.log_quantities, fit._theta)).max(-1) > 1e-9
+    varying = list(compress(everything, moves)) if fit._dispersion > _EXACT else []
     unknown = [name for name in names if name not in varying]
     if unknown or not varying:
         raise ValueError(

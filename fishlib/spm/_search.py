@@ -67,13 +67,15 @@ def finish(problem: Problem, start: Array) -> tuple[Array, lmfit.minimizer.Minim
         return np.array([parameter.value for parameter in current.values()])
 
     # lmfit takes roots of a covariance that may be singular; the checks report that case.
-    with np.errstate(invalid="ignore", divide="ignore"):
+    # Beside a collapse, a trial step can also overflow, and it is then taken again, shorter.
+    with np.errstate(all="ignore"):
         result = lmfit.minimize(
             lambda current: problem.residuals(theta_of(current)),
             parameters,
             method="least_squares",
             jac=lambda current: jacobian(problem.residuals, theta_of(current)),
             max_nfev=200,
+            nan_policy="propagate",
         )
     result.call_kws = {}  # it holds the functions above, which cannot be pickled
     # lmfit first steps off any bound, which is enough to lose a narrow valley.
