@@ -74,6 +74,8 @@ def test_the_scale_of_ses_is_found_from_their_size(read):
     [
         ({"SE": PART, "NO": CATCH - PART}, "part of the catch"),
         ({"x1": (1000 * PART).round(), "x2": (1000 * (CATCH - PART)).round()}, "part of the catch"),
+        ({"ES": PART.iloc[5:], "PT": CATCH - PART}, "part of the catch"),
+        ({"slip": PART + 9 * (YEAR == 1990), "PT": CATCH - PART}, "part of the catch"),
         ({"pounds": 2204.6 * CATCH}, "the catch again"),
         ({"nakład": (1000 * CATCH / CPUE).round()}, "catch ÷ 'cpue'"),
         *(({h: HAULS}, "a measure of effort") for h in ("kW-days", "esfuerzo", "Fangtage")),
@@ -170,6 +172,7 @@ def test_a_total_of_fleets_is_the_catch(read):
 
 NAMES = ["survey", "IBTS Q1", "LL", "cpue_LL", "CPUE (t/day)", "cpue_day", "kg_per_day", "x", "3N"]
 NAMES += ["Survey catch (kg/tow)", "VAST index", "May survey", "trawl", "SSB index", "Low Island"]
+NAMES += ["relative biomass", "cpue_traps", "MRFSS rec"]
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -140,7 +140,7 @@ def uploaded(content):
 def test_an_upload_takes_a_year_column_fleets_and_a_timing():
     table = TABLE.rename(columns={"catch": "włok"}).assign(sieci=[1, 5, 2])
     panel, accept = uploaded(table.to_csv(index_label="Rok").encode())
-    assert accept() is None
+    assert accept() is None and "years from the menu" in panel._preview.value
     panel.menus[YEAR_MENU].value = "Rok"
     panel.menus["Column", "włok"].value = panel.menus["Column", "sieci"].value = "catch"
     panel.menus["Timing of", "cpue"].value = "0.75"

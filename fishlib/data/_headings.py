@@ -41,7 +41,7 @@ NAMELESS = _set("index value values obs estimate")
 EFFORT = _set(
     "effort efforts eff esfuerzo esforco aufwand innsats indsats anstrangning sforzo hours hrs days "
     "kwdays kwd seadays hooks vessels boats fishers licences licenses horas dias heures jours tage "
-    "fangtage seetage stunden dager dagar dage timer nets pots traps lifts traplifts potlifts hp kw"
+    "fangtage seetage stunden dager dagar dage timer lifts traplifts potlifts hp kw"
 )
 COUNTS = _set(
     "records recs hauls tows sets stations stns samples sample trips observations nobs nrec "

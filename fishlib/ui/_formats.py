@@ -70,8 +70,9 @@ def _label(role: Role) -> str:
 def _stock_columns(
     sources: Sequence[Source], decimal: str | None, chosen: Chosen, notes: list[str]
 ) -> dict[str, Column]:
-    year = chosen.get(YEAR_MENU, UNDECIDED)
-    return read_columns(sources, notes, decimal=decimal, year=None if year == UNDECIDED else year)
+    if (year := chosen.get(YEAR_MENU)) == UNDECIDED:
+        raise DataError("Choose the column of years from the menu.")
+    return read_columns(sources, notes, decimal=decimal, year=year)
 
 
 def _offers(heading: str, guesses: dict[str, Role]) -> dict[str, Role]:

@@ -140,8 +140,11 @@ def _is_numbers(column: Column, verdicts: Verdicts, owner: str) -> bool:
 def _is_limit(column: Column, side: str, verdicts: Verdicts, owner: str) -> bool:
     """Whether it keeps to its side. A lone ``LL`` is more often a longline than a lower limit."""
     kinds = {kind for heading in verdicts.columns for kind, _ in _readings(heading)}
-    lone = says(column.heading, ["ll", "lb", "l", "u", "25"]) and not {"lower", "upper"} <= kinds
-    return not lone and relations.stays(side, column.values, verdicts.values(owner))
+    values, middle = column.values, verdicts.values(owner)
+    close = middle.median() / 5 < values.median() < middle.median() * 5
+    vague = says(column.heading, ["ll", "lb", "l", "u", "25"])
+    likely = {"lower", "upper"} <= kinds or (close and not vague)
+    return likely and relations.stays(side, values, middle)
 
 
 def find_limits(verdicts: Verdicts) -> None:

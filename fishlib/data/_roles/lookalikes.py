@@ -25,7 +25,7 @@ from fishlib.data._roles.timing import is_date, is_time
 MODEL_OUTPUT = "a model's output"
 EFFORT = "a measure of effort"
 _STOCK_SIZE = {"ssb", "tsb", "sb", "b", "bt", "tb", "biomass", "biomasa", "biomasse", "stock"}
-_RECRUITS = {"recruits", "recruitment", "recruit", "rec", "reclutamiento", "recrutement"}
+_RECRUITS = {"recruits", "recruitment", "recruit", "reclutamiento", "recrutement"}
 _OBSERVED = ABUNDANCE - {"biomass", "biomasa", "biomasse", "abundance", "per", "rate"}
 _SEASONS = {"spring", "summer", "autumn", "fall", "winter"}
 _STANDARDISED = re.compile(r"std|stand|standardi[sz]ed|estandarizad[ao]|glmm?|gam|vast")
@@ -91,7 +91,7 @@ def find_assessed(verdicts: Verdicts) -> None:
     sizes = [h for h in estimated if says(h, _STOCK_SIZE)]
     recruits = [h for h in estimated if says(h, _RECRUITS)]
     spawners = [h for h in sizes if says(h, ["ssb", "spawning"])]
-    recruits += [h for h in estimated if spawners and words(h)[:1] == ("r",)]
+    recruits += [h for h in estimated if spawners and words(h)[:1] in (("r",), ("rec",))]
     outputs = [h for h, role in verdicts.roles.items() if role.why == MODEL_OUTPUT]
     outputs = [
         h for h in outputs if not says(h, ["fitted", "predicted", "pred", "resid", "residual"])
@@ -118,9 +118,7 @@ def find_versions(verdicts: Verdicts) -> None:
         if heading in verdicts.roles or other in verdicts.roles:
             continue
         (rank, stem), (other_rank, other_stem) = _version(heading), _version(other)
-        same = stem == other_stem or (
-            stem <= ABUNDANCE and other_stem <= _headings.RATE | {"index"}
-        )
+        same = stem == other_stem or (stem | other_stem <= _headings.RATE | {"index"})
         same &= rank < 0 or other_stem <= stem
         if rank >= other_rank or not same or "survey" in stem - other_stem:
             continue

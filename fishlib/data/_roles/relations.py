@@ -43,15 +43,16 @@ def _subsets(total: Array, parts: Array) -> Array:
     return np.c_[shares > 0.5, np.ones(len(shares))]
 
 
-def _aligned(total: pd.Series, parts: pd.DataFrame) -> tuple[Array, Array]:
-    """The years in which the total and some part are known. A blank part is 0."""
+def _aligned(total: pd.Series, parts: pd.DataFrame) -> tuple[Array, Array, Array]:
+    """In the years of the total and some part: the total, the parts with 0 for blanks, the blanks."""
     years = total.index[total > 0].intersection(parts.dropna(how="all").index)
-    return total[years].to_numpy(), parts.loc[years].fillna(0).to_numpy()
+    pieces = parts.loc[years].to_numpy(dtype=float)
+    return total[years].to_numpy(), np.nan_to_num(pieces), 1.0 * np.isnan(pieces)
 
 
 def parts_of(total: pd.Series, parts: pd.DataFrame, *, mean: bool = False) -> list[str]:
     """The columns that add up to `total`, or whose `mean` it is. There may be just one."""
-    whole, pieces = _aligned(total, parts)
+    whole, pieces, blank = _aligned(total, parts)
     if len(whole) < 2:
         return []
     subsets = _subsets(whole, pieces)
@@ -60,9 +61,12 @@ def parts_of(total: pd.Series, parts: pd.DataFrame, *, mean: bool = False) -> li
     gaps = np.where(known, np.abs(pieces @ weights - whole[:, None]) / whole[:, None], 0)
     slack = np.apply_along_axis(rounding, 0, pieces) @ weights + rounding(whole)[:, None]
     allowed = np.clip(slack / whole[:, None], 0.002, 0.05) + 1e-9
+    # A shortfall proves nothing in a year for which a part is missing.
+    known &= ~((blank @ subsets > 0) & (pieces @ weights < whole[:, None]) & (gaps > allowed))
+    gaps = np.where(known, gaps, 0)
     years = known.sum(axis=0)
     exact = gaps.max(axis=0) < 1e-9
-    fits = (gaps > allowed).sum(axis=0) <= years // 10
+    fits = (gaps > allowed).sum(axis=0) <= (years + 3) // 10  # a slip, from seven years on
     fits &= (years >= FEWEST) | (exact & (years == len(whole)) & (subsets.sum(axis=0) > 1))
     # A column must halve the misfit to count, so that a small index is not swept in.
     misfit = np.where(known, np.minimum(gaps, allowed), 0.05) ** 2
@@ -72,7 +76,7 @@ def parts_of(total: pd.Series, parts: pd.DataFrame, *, mean: bool = False) -> li
 
 def most_of(total: pd.Series, parts: pd.DataFrame) -> list[str]:
     """The columns whose sum is a large and steady share of `total`."""
-    whole, pieces = _aligned(total, parts)
+    whole, pieces, _ = _aligned(total, parts)
     if len(whole) < 2 * FEWEST:
         return []
     subsets = _subsets(whole, pieces)
