@@ -141,6 +141,12 @@ def test_a_survey_keeps_its_time_of_year(name):
     assert fl.read_stock(STOCKS / name).timing.tolist() == [0.75]
 
 
+def test_noisy_effort_is_questioned_beside_a_smooth_catch():
+    noise = np.random.default_rng(0).lognormal(0, 0.1, len(CONTROL))
+    with pytest.raises(fl.DataError, match="'x' times 'survey' follows the catch"):
+        fl.read_stock(CONTROL.assign(x=noise * CONTROL["catch"] / CONTROL["survey"]))
+
+
 def test_the_reference_year_of_a_glm_gets_a_finite_weight():
     stock = fl.read_stock(STOCKS / "log_se.csv")
     assert stock.cv.loc[1996, "cpue"] == pytest.approx(np.sqrt(np.exp(0.08**2) - 1))
