@@ -17,7 +17,7 @@ ESTIMATORS = {
     "process": partial(fl.spm.fit, errors="process"),
     "state-space": fl.spm.state_space,
     "state-space, σp given": partial(fl.spm.state_space, fixed={"sigma_process": 0.1}),
-    "Bayesian": partial(fl.spm.bayes, steps=3000, seed=1),
+    "Bayesian": partial(fl.spm.bayes, seed=1),
 }
 CASES = {
     (0.15, 0.0, 1): ["observation"],

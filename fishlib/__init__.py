@@ -7,24 +7,9 @@
 """
 
 from importlib import import_module
-from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fishlib._errors import DataError, FitError
-from fishlib.data import (
-    AgeStock,
-    Schedule,
-    Stock,
-    StockRecruits,
-    Survey,
-    datasets,
-    load,
-    read_age_stock,
-    read_recruitment,
-    read_schedule,
-    read_stock,
-)
-from fishlib.inference import InverseGamma, LogNormal, Normal
 
 if TYPE_CHECKING:
     from fishlib import (
@@ -39,6 +24,21 @@ if TYPE_CHECKING:
         spm,
         stochastic_msy,
     )
+    from fishlib.assessment import assess
+    from fishlib.data import (
+        AgeStock,
+        Schedule,
+        Stock,
+        StockRecruits,
+        Survey,
+        datasets,
+        load,
+        read_age_stock,
+        read_recruitment,
+        read_schedule,
+        read_stock,
+    )
+    from fishlib.inference import InverseGamma, LogNormal, Normal
 
 __version__ = "0.1.0"
 __all__ = [
@@ -52,6 +52,7 @@ __all__ = [
     "Stock",
     "StockRecruits",
     "Survey",
+    "assess",
     "course",
     "datasets",
     "index_method",
@@ -71,9 +72,20 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> ModuleType:
-    """Import a method on first use, so that a program pays only for what it calls."""
-    if name in __all__:
+_HOMES = {
+    "assess": "assessment",
+    **dict.fromkeys(["InverseGamma", "LogNormal", "Normal"], "inference"),
+    **dict.fromkeys(["AgeStock", "Schedule", "Stock", "StockRecruits", "Survey"], "data"),
+    **dict.fromkeys(["datasets", "load", "read_age_stock", "read_recruitment"], "data"),
+    **dict.fromkeys(["read_schedule", "read_stock"], "data"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import each part on first use, so that a program pays only for what it calls."""
+    if name in _HOMES:
+        return getattr(import_module(f"fishlib.{_HOMES[name]}"), name)
+    if name in __all__ or name in _HOMES.values():
         return import_module(f"fishlib.{name}")
     raise AttributeError(f"module 'fishlib' has no attribute {name!r}")
 

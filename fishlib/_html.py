@@ -74,6 +74,10 @@ def scrolling(content: str, height: str = "16em") -> str:
     return f'<div tabindex="0" style="max-height:{height};overflow:auto">{content}</div>'
 
 
+def folded(name: str, content: str) -> str:
+    return f"<details><summary>{text(name)}</summary>{content}</details>"
+
+
 def image(content: bytes, kind: str, words: str) -> str:
     return f'<img alt="{attribute(words)}" src="data:image/{kind};base64,{b64encode(content).decode()}">'
 

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fishlib import __version__
-from fishlib.course import _serve
-from fishlib.course._copy import copy_course
+from fishlib._console import console
 
 __all__ = ["main"]
 
@@ -75,19 +74,24 @@ def _parser() -> argparse.ArgumentParser:
             help="default: with them, or as last time",
         )
     add = command(
-        "assess", "Assess a stock with each method that its data support, and write a report."
+        "assess", "Say how a stock is doing and whether to trust that, and write a report."
     )
     add(
         "files",
-        nargs="+",
+        nargs="*",
         metavar="FILE",
         type=Path,
         help="tables, a workbook, a folder, or an ASAP3 file",
     )
     add("-o", "--output", type=Path, default="report.html", help="default: %(default)s")
     add("--seed", type=int, default=1)
-    add("--zeros", choices=["error", "missing"], default="error", help="what a zero in an index is")
-    add("--catch", metavar="COLUMN")
+    add(
+        "--zeros",
+        choices=["error", "missing"],
+        default="missing",
+        help="what a zero in an index is (default: %(default)s)",
+    )
+    add("--catch", nargs="+", metavar="COLUMN", help="the catch, or fleets to add up")
     add("--indices", nargs="+", metavar="COLUMN")
     add("--cv-table", metavar="NAME", help="the file or sheet that holds CVs")
     add("--decimal", choices=[".", ","], metavar="MARK")
@@ -101,7 +105,44 @@ def _parser() -> argparse.ArgumentParser:
         ("species", str),
     ]:
         add(f"--{flag}", type=kind)
+    add("--year", metavar="COLUMN")
+    add(
+        "--timing",
+        nargs="+",
+        metavar="[INDEX=]SHARE",
+        help="when in the year the indices are taken: 0.5, or spring=0.3 autumn=0.8",
+    )
+    add("--se-scale", choices=["log", "natural"], help="the scale of the standard errors")
+    add("--b0", type=float, metavar="SHARE", help="the first biomass as a share of K, if known")
+    add("--q", nargs="+", metavar="INDEX=VALUE", help="the catchability of an index, if known")
     return parser
+
+
+def _by_index(flag: str, words: list[str]) -> float | dict[str, float]:
+    try:
+        if flag == "timing" and len(words) == 1 and "=" not in words[0]:
+            return float(words[0])
+        return {name: float(value) for name, value in (word.rsplit("=", 1) for word in words)}
+    except ValueError:
+        raise ValueError(
+            f"--{flag} takes the likes of survey=0.5, not {' '.join(words)}."
+        ) from None
+
+
+def _assess(files: list[Path], **given: Any) -> bool:
+    os.environ.setdefault("MPLBACKEND", "Agg")
+    from fishlib.assessment._command import run
+
+    # A flag that takes several words also takes any files that follow it.
+    for words in (given[flag] or [] for flag in ("catch", "indices", "timing", "q") if not files):
+        while len(words) > 1 and Path(words[-1]).expanduser().exists():
+            files.insert(0, Path(words.pop()))
+    if not files:
+        raise ValueError("Name the file to assess, as in: fishlib assess my_stock.csv")
+    given |= {flag: _by_index(flag, given[flag]) for flag in ("timing", "q") if given[flag]}
+    if len(given["catch"] or []) == 1:
+        given["catch"] = given["catch"][0]
+    return run(files, **given)
 
 
 def _split(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
@@ -122,13 +163,10 @@ def _split(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
 
 def _run(command: str, options: list[str], **given: Any) -> bool:
     if command == "assess":
-        from fishlib._assess import as_flags, assess
+        return _assess(**given)
+    from fishlib.course import _serve
+    from fishlib.course._copy import copy_course
 
-        os.environ.setdefault("MPLBACKEND", "Agg")
-        try:
-            return assess(**given)
-        except ValueError as error:
-            raise ValueError(as_flags(str(error))) from None
     if command == "export":
         from fishlib.course._export import export
 
@@ -154,7 +192,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Jupyter looks for itself on the PATH, and this environment may not have been activated.
     os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()])
     try:
-        return 0 if _run(options=options, **vars(_parser().parse_args(ours))) else 1
+        with console():
+            return 0 if _run(options=options, **vars(_parser().parse_args(ours))) else 1
+    except KeyboardInterrupt:
+        print("fishlib: stopped.", file=sys.stderr)
+        return 130
     except (OSError, ValueError) as error:
         print(f"fishlib: {error}", file=sys.stderr)
         return 1

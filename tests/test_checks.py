@@ -151,7 +151,6 @@ def test_every_display_gives_the_problems_in_words_with_the_stops_first():
         stop = shown.index("Do not use these figures: The fit did not converge [converged]")
         assert stop < shown.index("Caution: The ages are poorly fitted [ages fit]")
         assert SIZE.problem not in shown
-    assert result._failed == "The fit did not converge; The ages are poorly fitted"
     assert "Do not use" not in repr(result_of(AGES(False, "Look.")))
 
 

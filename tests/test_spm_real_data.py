@@ -161,7 +161,7 @@ def test_simulate_a_walking_harvest_rate_and_refit():
         index = pd.Series(biomass[:-1] * rng.lognormal(0, 0.3, 40), range(1980, 2020), name="s")
         stock = fl.Stock(pd.Series(catch, index.index), index)
         known = {"r": 0.5, "K": 1000, "sigma_process": 0.15}
-        fits = [fl.spm.state_space(stock, fixed=known, linearised=True, **o) for o in ({}, WALK)]
+        fits = [fl.spm.state_space(stock, fixed=known, **o) for o in ({}, WALK)]
         errors.append([np.log(fit.series["biomass"] / biomass[:-1]).std() for fit in fits])
         sds.append([best(fits[1])["sigma_harvest"], fits[1].standardised_residuals["s"].std()])
     assert_allclose(np.mean(sds, 0), [0.15, 1], 0.15)
@@ -169,12 +169,19 @@ def test_simulate_a_walking_harvest_rate_and_refit():
     assert walking < 0.9 * free
 
 
-def test_the_linearised_curvature_changes_little_where_the_exact_one_works():
-    stock = surveyed(0.5, sd=0.1, process=0.1)
-    exact, linear = (fl.spm.state_space(stock, linearised=choice) for choice in (False, True))
-    rows = ["MSY", "B/Bmsy", "F/Fmsy"]
-    assert_allclose(linear.estimates.loc[rows], exact.estimates.loc[rows], 0.05)
-    assert "linearised" in repr(linear) and "linearised" not in repr(exact)
+def test_integrating_finds_the_skew_that_mcmc_does_and_the_standard_errors_miss():
+    stock = surveyed(0.5, sd=0.2, process=0.1, seed=2).between(None, 2007)
+    priors = {"r": fl.LogNormal(0.4, 1), "K": fl.LogNormal(2000, 1)}
+    priors |= dict.fromkeys(["sigma", "sigma_process"], fl.LogNormal(0.15, 0.5))
+    plain, integrated = (
+        fl.spm.state_space(stock, priors=priors, integrate=i) for i in (False, True)
+    )
+    sampled = fl.spm.bayes(stock, priors=priors, seed=1)
+    assert_allclose(best(integrated), best(plain), 0.1)  # it takes the linearised curvature
+    lower = [fit.estimates.loc["MSY", "lower"] for fit in (sampled, integrated, plain)]
+    assert lower[1] == pytest.approx(lower[0], rel=0.2) and lower[2] > 1.3 * lower[0]
+    with pytest.raises(ValueError, match="priors on r and K"):
+        fl.spm.state_space(stock, integrate=True)
 
 
 @peers

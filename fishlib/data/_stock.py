@@ -144,7 +144,7 @@ class Stock(Described):
         return tables | {"name": self.name, "unit": self.unit}
 
     def _preview(self) -> pd.DataFrame:
-        return self.to_frame()
+        return self.to_frame().drop(columns=[f"{name}_time" for name in self._timing])
 
     def _heading(self) -> str:
         unit = f" in {self.unit}" if self.unit else ""

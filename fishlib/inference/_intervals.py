@@ -84,16 +84,26 @@ def delta_tables(
     cutoff: float,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A model's estimates and its series by year, by `delta_method`."""
-
-    def flat(at: Array) -> Array:
-        return np.concatenate(
-            [np.stack(list(quantities(at).values()), -1), *series(at).values()], -1
-        )
-
-    names, kinds = list(quantities(best)), list(series(best))
+    flat = functools.partial(flattened, quantities, series)
     slopes = jacobian(lambda at: floored_log(flat(at)), best)
     slopes[np.abs(slopes) < 1e-13] = 0  # rounding, in a quantity that is fixed
     table = delta_method(range(len(slopes)), flat(best), slopes, covariance, cutoff)
+    return unflattened(table, list(quantities(best)), list(series(best)), years)
+
+
+def flattened(
+    quantities: Callable[[Array], Mapping[str, Array]],
+    series: Callable[[Array], Mapping[str, Array]],
+    at: Array,
+) -> Array:
+    """Every quantity and then every series, end to end along the last axis."""
+    return np.concatenate([np.stack(list(quantities(at).values()), -1), *series(at).values()], -1)
+
+
+def unflattened(
+    table: pd.DataFrame, names: Sequence[str], kinds: Sequence[str], years: Sequence[int]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """An estimates table of what is `flattened`, as that of the `names` and that of the series."""
     starts = len(names) + len(years) * np.arange(len(kinds))
     by_year = {
         kind: table.iloc[start : start + len(years)].set_axis(years)

@@ -75,9 +75,13 @@ class Laplace:
         value, by_theta, by_states, cross = self._outer(theta, found[0])
         return float(value[0]), by_theta + by_states @ self._response(found[1], cross)
 
-    def minimise(self, start: Array, lower: Array, upper: Array) -> tuple[Array, float]:
+    def minimise(
+        self, start: Array, lower: Array, upper: Array, keep: Array | None = None
+    ) -> tuple[Array, float]:
+        """The best parameters and their objective. ``keep @ theta`` stays as it is at the start."""
         self._recent = None
         best = np.clip(start, lower, upper)
+        held = [] if keep is None else [optimize.LinearConstraint(keep, keep @ best, keep @ best)]
         # Searching within a box that moves keeps the first, blind step from losing the states.
         for _ in range(12):
             box = np.maximum(lower, best - 1), np.minimum(upper, best + 1)
@@ -87,7 +91,8 @@ class Laplace:
                 jac=True,
                 method="SLSQP",
                 bounds=optimize.Bounds(*box),
-                options={"ftol": 1e-10, "maxiter": 200},
+                constraints=held,
+                options={"ftol": 1e-6 if held else 1e-10, "maxiter": 200},
             )
             moved, best = np.abs(result.x - best).max(), result.x
             if moved < 0.99:
@@ -122,10 +127,8 @@ class Laplace:
         damping = 0.0
         for _ in range(200):
             shaped = bands.reshape(2, -1)
-            try:
-                damped = shaped + np.array([[0], [damping]])
-                step = -linalg.solveh_banded(damped, slope, check_finite=False)
-            except linalg.LinAlgError:
+            *_, step, failed = linalg.lapack.dptsv(shaped[1] + damping, shaped[0, 1:], -slope)
+            if failed:
                 damping = max(10 * damping, 1.0)
                 continue
             size = np.abs(step).max()

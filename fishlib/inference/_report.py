@@ -1,41 +1,48 @@
 """Results as one HTML page that needs no other file."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from fishlib import __version__, _html
 from fishlib.inference._result import Result
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-def write(
-    path: str | os.PathLike[str],
-    title: str,
-    results: Sequence[Result],
-    overview: str = "",
-    data: Any = None,
-) -> Path:
-    """An earlier report is replaced, but no other file. `overview` is HTML, to go before the results."""
+
+def write(path: str | os.PathLike[str], title: str, body: Callable[[], str]) -> Path:
+    """Write the page whole or not at all. An earlier report is replaced, but no other file."""
     path = Path(path).expanduser()
     check_target(path)
-    data = data or _data_of(results[0])
-    parts = [
-        f"<h1>{_html.text(title)}</h1>",
-        _html.paragraph(f"Made with fishlib {__version__} on {date.today()}."),
-        overview,
-    ]
-    for result in results:
-        parts += [f"<h2>{_html.text(result.title)}</h2>"] * (result.title != title)
-        parts.append(_section(result))
+    stamp = _html.paragraph(f"Made with fishlib {__version__} on {date.today()}.")
+    page = _html.page(title, f"<h1>{_html.text(title)}</h1>{body()}<hr>{stamp}")
+    target = path.resolve()
+    draft = target.with_name(f".fishlib-{os.getpid()}.part")
+    try:
+        draft.write_text(page, "utf-8", errors="replace")
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+    return path
+
+
+def whole(result: Result) -> str:
+    """A result with its failed checks and its data."""
+    data = _data_of(result)
+    parts = [_html.failed_checks(result.checks), section(result, result.notes)]
     if data is not None:
         parts += ["<h2>Data</h2>", *map(_html.paragraph, [data._heading(), *data.notes])]
-        parts += [_folded(name, table) for name, table in _tables(data._arguments())]
-    path.write_text(_html.page(title, "".join(parts)), "utf-8")
-    return path
+        parts.append(data_tables(data))
+    return "".join(parts)
+
+
+def data_tables(data: Any) -> str:
+    return "".join(_folded(name, table) for name, table in _tables(data._arguments()))
 
 
 def check_target(path: Path) -> None:
@@ -73,20 +80,24 @@ def _tables(arguments: Mapping[str, Any], prefix: str = "") -> list[tuple[str, p
 
 
 def _folded(name: str, table: pd.DataFrame) -> str:
-    content = _html.scrolling(_html.table(table, 7))
-    return f"<details><summary>{_html.text(name)}</summary>{content}</details>"
+    return _html.folded(name, _html.scrolling(_html.table(table, 7)))
 
 
-def _section(result: Any) -> str:
+def picture(figure: "Figure") -> str:
     from matplotlib import pyplot
 
     from fishlib.ui._figures import to_bytes
 
-    pictures = []
-    for kind in result._REPORTED if hasattr(result, "plot") else ():
-        figure = result.plot(*kind)
-        pictures.append(_html.image(to_bytes(figure, 110), "png", figure.get_label()))
-        pyplot.close(figure)
+    pyplot.close(figure)
+    return _html.image(to_bytes(figure, 110), "png", str(figure.get_label()))
+
+
+def section(result: Any, notes: Iterable[str], plotted: Any = None) -> str:
+    """All of a result but the messages of its failed checks, which belong above.
+
+    The pictures are those of `plotted`, if it is given.
+    """
+    kinds = result._REPORTED if hasattr(result, "plot") else ()
     settings = {
         **getattr(getattr(result, "fit", result), "settings", {}),
         "seed": getattr(result, "seed", None),
@@ -94,17 +105,22 @@ def _section(result: Any) -> str:
     listed = pd.DataFrame(
         {"value": {name: repr(value) for name, value in settings.items()}}
     ).rename_axis("setting")
-    checks = result.checks.assign(
-        passed=lambda table: table["passed"].map({True: "yes", False: "NO"})
-    )
     series = getattr(result, "series", None)
     return "".join(
         [
-            _html.failed_checks(result.checks),
             _html.scrolling(_html.table(result._shown()), "none"),
-            *map(_html.paragraph, result.notes),
-            *pictures,
-            f"<h3>Checks</h3>{_html.table(checks)}<h3>Settings</h3>{_html.table(listed)}",
+            *map(_html.paragraph, notes),
+            *(picture((plotted or result).plot(*kind)) for kind in kinds),
+            f"<h3>Checks</h3>{checks_list(result.checks)}<h3>Settings</h3>{_html.table(listed)}",
             "" if series is None else _folded("Estimates by year", series),
         ]
     )
+
+
+def checks_list(checks: pd.DataFrame) -> str:
+    shown = {
+        "passed": checks["passed"].map({True: "yes", False: "NO"}),
+        "severity": checks["severity"],
+        "message": checks["message"].where(checks["passed"], "See above."),
+    }
+    return _html.table(pd.DataFrame(shown))

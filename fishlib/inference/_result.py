@@ -9,7 +9,7 @@ from typing import ClassVar
 import pandas as pd
 
 from fishlib import _html
-from fishlib._failures import failures, in_full
+from fishlib._failures import in_full
 from fishlib._text import number
 
 
@@ -54,14 +54,9 @@ class Result:
 
         An earlier report at `path` is replaced, but no other file is.
         """
-        from fishlib.inference._report import write
+        from fishlib.inference._report import whole, write
 
-        return write(path, self.title, [self])
-
-    @property
-    def _failed(self) -> str:
-        """The problems that the checks found, stops first."""
-        return "; ".join(failure.problem for failure in failures(self._checks))
+        return write(path, self.title, lambda: whole(self))
 
     def _shown(self) -> pd.DataFrame:
         """The table that stands for this result."""

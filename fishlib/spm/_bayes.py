@@ -84,7 +84,8 @@ def bayes(
         count(steps, "steps", 40)
     count(max_steps, "max_steps", 40)
     settings = Settings.of(b0=b0, errors="both", **options)
-    return _fit(stock, settings, steps, max_steps, seed_or_new(seed), progress)
+    posterior = _fit(stock, settings, steps, max_steps, seed_or_new(seed), progress)
+    return posterior._with_indices_compared()
 
 
 def meyer_millar() -> dict[str, Any]:

@@ -9,7 +9,7 @@ from scipy import stats
 from fishlib._typing import Array
 from fishlib.inference import _checks as common
 from fishlib.inference._checks import Check, Rule
-from fishlib.inference._least_squares import Solution, on_bound
+from fishlib.inference._least_squares import on_bound
 from fishlib.spm._problem import Problem
 from fishlib.spm._setup import Setup
 
@@ -33,16 +33,6 @@ def within_bounds(resting: Mapping[str, float]) -> Check:
     """An SD on its bound spoils the intervals, but anything else there spoils the estimates."""
     only_sds = bool(resting) and all(name.startswith("sigma") for name in resting)
     return common.within_bounds(resting, severity="caution" if only_sds else "stop")
-
-
-def starts_agree(problem: Problem, found: Solution) -> Check:
-    order = found.sum_of_squares.argsort()
-    ends, squares = found.parameters[order], found.sum_of_squares[order]
-    same = np.abs(ends - ends[0]).max(-1) < 0.05
-    allowance = 1 + stats.f.ppf(0.95, 1, problem.df) / problem.df
-    rivals = map(problem.quantities, ends[~same & (squares <= squares[0] * allowance + 1e-12)])
-    shown = [{key: float(rival[key]) for key in ("r", "K", "B/Bmsy")} for rival in rivals]
-    return common.starts_agree(same, shown)
 
 
 def catches_taken(problem: Problem, theta: Array) -> Check:

@@ -13,15 +13,15 @@ import casadi
 import numpy as np
 import pandas as pd
 
-from fishlib._errors import FitError
 from fishlib._math import exp, log, sqrt, stack
 from fishlib._typing import Array
 from fishlib.inference._derivatives import jacobian
 from fishlib.inference._laplace import Laplace
-from fishlib.spm import _search, model
+from fishlib.spm import model
 from fishlib.spm._forward import Draws
 from fishlib.spm._parameters import sigma_names
 from fishlib.spm._problem import Problem
+from fishlib.spm._scan import misfit, scan
 from fishlib.spm._setup import Setup, prepare, reference_points
 
 _HALF_LOG_2PI = 0.5 * float(np.log(2 * np.pi))
@@ -90,7 +90,7 @@ class Hidden(Setup):
         )
 
     def starts(self) -> list[Array]:
-        """The observation-error fit with its variance shared out in three ways, and a neutral one."""
+        """A rough observation-error fit with its variance shared in three ways; a neutral one."""
         own = {*self.sigma_names, "sigma_process", "sigma_harvest"}
         plain = replace(
             self.settings,
@@ -109,17 +109,13 @@ class Hidden(Setup):
         }
         guesses = [neutral | dict.fromkeys(own, 0.3) | {"sigma_process": 0.15}]
         if set(self.parameters.free) - own:
-            try:
-                problem = Problem(*prepare(self.stock, plain))
-                found = _search.search(problem)
-            except FitError:  # process error may supply catches that the plain model cannot
-                pass
-            else:
-                best = found.parameters[found.sum_of_squares.argmin()]
-                fitted, sd = problem.parameters.values(best), float(problem.sigmas(best)[0])
-                for process, observed in [(0.1, 1.0), (0.4, 0.7), (0.8, 0.3)]:
-                    shares = dict.fromkeys(own, observed * sd) | {"sigma_process": process * sd}
-                    guesses.append(fitted | shares | {"sigma_harvest": 0.3})
+            problem = Problem(*prepare(self.stock, plain))
+            rough = scan(problem).starts
+            best = problem.best_q(rough)[0][misfit(problem, rough).argmin()]
+            fitted, sd = problem.parameters.values(best), float(problem.sigmas(best)[0])
+            for process, observed in [(0.1, 1.0), (0.4, 0.7), (0.8, 0.3)]:
+                shares = dict.fromkeys(own, observed * sd) | {"sigma_process": process * sd}
+                guesses.append(fitted | shares | {"sigma_harvest": 0.3})
         return [np.log([guess[name] for name in self.parameters.free]) for guess in guesses]
 
     def split(self, point: Array) -> tuple[dict[str, Any], Array]:

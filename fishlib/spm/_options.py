@@ -77,6 +77,7 @@ def chosen(stock: Stock, values: Mapping[str, Any]) -> tuple[str, dict[str, Any]
         (known == "prior", "priors", {"r": LogNormal(values["r"], values["spread"])}),
         (estimator == "process", "errors", "process"),
         (estimator == "bayes", "seed", 1),
+        (estimator == "bayes", "max_steps", 2000),
     ]:
         if wanted:
             options[name] = value

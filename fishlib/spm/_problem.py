@@ -178,7 +178,8 @@ class Problem(Setup):
     def expected_biomass(self, theta: Array) -> Array:
         """The biomass that each index sees, by year and index, to one year past the catches."""
         values = self.parameters.values(theta)
-        year, index = np.indices(self.observations.drift.shape)
+        years, indices = self.observations.drift.shape
+        year, index = np.meshgrid(np.arange(years), np.arange(indices), indexing="ij")
         surveyed = self._surveyed(values, *self.path(values), year, index)
         return np.maximum(surveyed, FLOOR * values["K"])
 

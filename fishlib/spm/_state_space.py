@@ -15,7 +15,7 @@ from fishlib.inference import _intervals
 from fishlib.inference._checks import Check, Rule
 from fishlib.inference._laplace import Laplace
 from fishlib.inference._least_squares import on_bound
-from fishlib.spm import _checks
+from fishlib.spm import _checks, _integrated
 from fishlib.spm._assessment import Assessment
 from fishlib.spm._forward import Draws
 from fishlib.spm._hidden import Hidden
@@ -56,7 +56,7 @@ def state_space(
     stock: Stock,
     b0: float | Literal["estimate"] | None = 1.0,
     *,
-    linearised: bool = False,
+    integrate: bool = False,
     **options: Any,
 ) -> StateSpaceFit:
     """Fit a production model with observation and process error, by the Laplace approximation.
@@ -67,11 +67,11 @@ def state_space(
     With ``harvest="random_walk"``, log(catch ÷ biomass) moves in normal steps whose SD,
     ``sigma_harvest``, is a parameter too. The catches then carry news of the biomass.
 
-    `linearised` takes the curvature that the approximation needs from the linearised model. That
-    is quicker, changes little, and always has a proper optimum, so it is also the fallback.
+    With `integrate`, each interval is widened to hold that of the posterior, which is often
+    skewed. That takes about a second, where `bayes` takes many. It needs priors on r and K.
     """
     settings = Settings.of(b0=b0, errors="both", **options)
-    return _fit(stock, settings, linearised)._with_indices_compared()
+    return _fit(stock, settings, integrate, integrate)._with_indices_compared()
 
 
 def optimum(hidden: Hidden, laplace: Laplace) -> tuple[Array, list[tuple[Array, float]]]:
@@ -102,9 +102,13 @@ def covariance_at(hidden: Hidden, laplace: Laplace, theta: Array) -> tuple[Array
     return covariance, bool(curvatures.min(initial=1) > -1e-4 and abs(gain) < 1e-3)
 
 
-def _fit(stock: Stock, settings: Settings, linearised: bool = False) -> StateSpaceFit:
+def _fit(
+    stock: Stock, settings: Settings, linearised: bool = False, integrate: bool = False
+) -> StateSpaceFit:
     hidden = Hidden(*prepare(stock, settings))
     hidden.require_enough()
+    if integrate and not {"r", "K"} <= settings.priors.keys():
+        raise ValueError("integrate=True needs priors on r and K, or there may be no posterior.")
     laplace = hidden.laplace(linearised)
     theta, ends = optimum(hidden, laplace)
     least = laplace.objective(theta)[0]
@@ -114,10 +118,13 @@ def _fit(stock: Stock, settings: Settings, linearised: bool = False) -> StateSpa
     point, covariance = laplace.joint_normal(theta, covariance)
 
     cutoff = stats.t.ppf(_intervals.tails(settings.level)[1], hidden.df)
-    seen = hidden.observations
+    seen, source = hidden.observations, "the standard errors"
     estimates, series = _intervals.delta_tables(
         hidden.quantities, hidden.series, seen.years, point, covariance, cutoff
     )
+    if integrate and len(parts := _integrated.slices(hidden, laplace, ends)) > 1:
+        estimates, series = _integrated.widened(hidden, parts, estimates, series)
+        source += ", widened to hold those of the posterior"
     resting = _checks.resting(hidden, theta)
     estimates.loc[[name for name in resting if "sigma" in name], ["se", "lower", "upper"]] = np.nan
     series.insert(0, "catch", hidden.catch)
@@ -136,7 +143,7 @@ def _fit(stock: Stock, settings: Settings, linearised: bool = False) -> StateSpa
     q = estimates.loc[hidden.q_names, "estimate"].to_numpy()
     return StateSpaceFit(
         hidden.title,
-        hidden.notes("the standard errors") + (_LINEARISED,) * linearised,
+        hidden.notes(source) + (_LINEARISED,) * linearised,
         estimates,
         common.checks_table(checks),
         hidden,
@@ -162,6 +169,17 @@ def _starts_agree(
     return common.starts_agree(same, [{k: float(row[k]) for k in ("r", "K")} for row in rivals])
 
 
+def _ruled_out(hidden: Hidden, names: Array, theta: Array, other: Array) -> bool:
+    """Whether the priors alone make `other` a hundred times less likely than `theta`."""
+    priors = hidden.settings.priors
+    falls = [
+        priors[name].log_density(at) - priors[name].log_density(instead)
+        for name, at, instead in zip(names, theta, other, strict=True)
+        if name in priors
+    ]
+    return bool(sum(falls) > np.log(100))
+
+
 def _variances_separated(hidden: Hidden, laplace: Laplace, theta: Array, least: float) -> Check:
     """Fails if the data would be about as likely with next to none of one kind of error."""
     free = np.array(hidden.parameters.free)
@@ -171,6 +189,8 @@ def _variances_separated(hidden: Hidden, laplace: Laplace, theta: Array, least: 
     lower, upper = hidden.bounds
     dispensable = []
     for kind, mask in kinds.items():
+        if _ruled_out(hidden, free[mask], theta[mask], lower[mask]):
+            continue
         trial, value = theta, least
         for share in (0.5, 0.0):  # by way of the middle, so that the states can follow
             held = lower[mask] + share * (theta[mask] - lower[mask])

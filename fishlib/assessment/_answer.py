@@ -1,0 +1,104 @@
+"""The result of `assess`."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from fishlib.assessment import _summary
+from fishlib.assessment._read import AnyStock
+from fishlib.assessment._refits import counted
+from fishlib.assessment._work import HEADLINES, Work
+from fishlib.inference import Result
+from fishlib.inference._checks import checks_table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Answer(Result):
+    """A stock's status and MSY, and whether to trust them, made by `assess`.
+
+    It shows itself as a summary in words, which withholds the figures unless it is `usable`.
+    `estimates` come from the main `fit`, and are NaN if that is None. Their columns ``lowest`` and
+    ``highest`` span that fit and the refits that count. `method` states its assumptions.
+    """
+
+    stock: AnyStock
+    fit: Result | None
+    method: str
+    seed: int
+    _series: pd.DataFrame
+    _sensitivity: pd.DataFrame
+    _results: dict[str, Result]
+    _not_run: dict[str, str]
+    _worded: Callable[[str], str] = str  # the command turns Python's options into its flags
+
+    @property
+    def series(self) -> pd.DataFrame:
+        """The main fit by year, with B/Bmsy."""
+        return self._series.copy()
+
+    @property
+    def sensitivity(self) -> pd.DataFrame:
+        """A row per refit. ``left out`` says why one does not count towards the range, if so."""
+        return self._sensitivity.copy()
+
+    @property
+    def results(self) -> dict[str, Result]:
+        """The other methods, by name. Each has its own checks."""
+        return dict(self._results)
+
+    @property
+    def not_run(self) -> dict[str, str]:
+        """The other methods that these data do not allow, each with the reason."""
+        return dict(self._not_run)
+
+    def plot(self) -> "Figure":
+        """The status and the fit; or the data, if the answer is not `usable`."""
+        from fishlib.assessment._page import figure
+
+        return figure(self)
+
+    def report(self, path: str | os.PathLike[str]) -> Path:
+        """Write one HTML page: the summary, with everything else folded beneath it.
+
+        An earlier report at `path` is replaced, but no other file is.
+        """
+        from fishlib.assessment._page import body
+        from fishlib.inference._report import write
+
+        return write(path, self.title, lambda: body(self))
+
+    def __repr__(self) -> str:
+        return _summary.summarise(self).as_text(self.title)
+
+    def _repr_html_(self) -> str:
+        from fishlib.assessment._page import in_notebook
+
+        return in_notebook(self)
+
+
+def answer_of(work: Work, stock: AnyStock) -> Answer:
+    estimates = work.estimates
+    if work.fit is None:
+        estimates = pd.DataFrame(None, HEADLINES, ["estimate", "se", "lower", "upper"], float)
+    values = pd.concat([counted(work.sensitivity).T, estimates.loc[HEADLINES, "estimate"]], axis=1)
+    return Answer(
+        f"Assessment of {stock.name}",
+        (*stock.notes, *work.notes),
+        estimates.assign(lowest=values.min(axis=1), highest=values.max(axis=1)),
+        checks_table(work.checks),
+        stock,
+        work.fit,
+        work.method,
+        work.seed,
+        work.series,
+        work.sensitivity,
+        work.results,
+        work.not_run,
+    )

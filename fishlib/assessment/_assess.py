@@ -1,0 +1,65 @@
+"""The one call."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from fishlib._arguments import one_of, seed_or_new
+from fishlib.assessment._answer import Answer, answer_of
+from fishlib.assessment._read import stock_from
+from fishlib.assessment._work import Work
+from fishlib.data import AgeStock, Stock
+from fishlib.inference import LogNormal
+
+
+def assess(
+    files_or_stock: Any,
+    *,
+    seed: int | None = None,
+    zeros: Literal["error", "missing"] = "missing",
+    b0: float | None = None,
+    q: Mapping[str, float] | None = None,
+    priors: Mapping[str, LogNormal] | None = None,
+    progress: bool = False,
+    **options: Any,
+) -> Answer:
+    """Assess a stock with the model that suits its data, and say whether to trust the answer.
+
+    Catches and indices get a state-space production model with weak priors, catch-at-age gets an
+    age-structured model, and SSB with recruits gets proxies.
+
+    Parameters
+    ----------
+    files_or_stock
+        A stock of any kind, or anything that `read_stock`, `read_age_stock` or `read_recruitment`
+        reads. The `options` go to that reader.
+    zeros
+        What a zero in an index is: ``"missing"``, with a note, or an ``"error"``.
+    b0, q, priors
+        What you know of a stock with catches and indices: its first biomass as a share of K, the
+        catchability of any index, and priors in place of the defaults, as for `fl.spm.state_space`.
+    progress
+        Print each step as it starts.
+
+    Raises
+    ------
+    DataError
+        If the files cannot be read. A stock that cannot be fitted gives an answer that is not
+        `usable`, and says why.
+    """
+    one_of(zeros, "zeros", ["error", "missing"])
+    work = Work(seed_or_new(seed), zeros, progress)
+    stock = stock_from(files_or_stock, {k: v for k, v in options.items() if v is not None})
+    if isinstance(stock, Stock):
+        from fishlib.assessment import _production
+
+        _production.assess(work, stock, b0, q, priors)
+    elif given := [k for k, v in {"b0": b0, "q": q, "priors": priors}.items() if v is not None]:
+        raise ValueError(f"The option {given[0]}= is only for a stock of catches and indices.")
+    else:
+        from fishlib.assessment import _ages
+
+        if isinstance(stock, AgeStock):
+            _ages.assess_ages(work, stock)
+        else:
+            _ages.assess_recruits(work, stock)
+    return answer_of(work, stock)

@@ -1,0 +1,69 @@
+"""``fishlib assess``: the one call, with its messages in the words of a shell."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from fishlib.assessment import assess
+from fishlib.inference._report import check_target
+
+_FLAGS = [
+    "M",
+    "b0",
+    "catch",
+    "cv_table",
+    "decimal",
+    "encoding",
+    "indices",
+    "q",
+    "recruit_age",
+    "recruit_unit",
+    "se_scale",
+    "seed",
+    "spawning_time",
+    "species",
+    "timing",
+    "unit",
+    "year",
+    "zeros",
+]
+_QUOTED = r"'[^']*'|\"[^\"]*\""
+_OPTION = rf"(\w+)=(\[(?:{_QUOTED}|.)*?\]|\{{.*?\}}|{_QUOTED}|[\w.]*\w(?:\(.*?\))?)?"
+
+
+def as_flags(message: str) -> str:
+    """Messages name Python's arguments, such as ``cv_table=``. A shell has flags for most of them.
+
+    What a file says stays as it is: that is in quotes, or ends a note on the lines left out.
+    """
+
+    def flag(match: re.Match[str]) -> str:
+        name, value = match[1], match[2] or ""
+        if name is None:
+            return match[0]
+        if name not in _FLAGS:
+            return f"{match[0]} (in Python)"
+        words = re.findall(_QUOTED, value) if value.startswith("[") else [value]
+        words = [
+            word.strip("'\"") if re.fullmatch(r"['\"][\w.,-]+.", word) else word for word in words
+        ]
+        value = "COLUMNS" if value == "[...]" else " ".join(words)
+        return f"--{name.replace('_', '-')} {value}".strip()
+
+    return re.sub(rf"(?<!\w)(?:{_QUOTED})|^Line .*|(?<= ){_OPTION}", flag, message)
+
+
+def run(files: list[Path], output: Path, **options: Any) -> bool:
+    """Print the summary and write the report. False if no method could be run."""
+    check_target(output)
+    try:
+        answer = replace(assess(files, progress=True, **options), _worded=as_flags)
+    except ValueError as error:
+        raise ValueError(as_flags(str(error))) from None
+    print(f"\n{answer}\n", flush=True)
+    if answer.fit is None and not answer.results:
+        return False
+    print("Writing the report...", flush=True)
+    print(f"Wrote {answer.report(output)}")
+    return True

@@ -1,0 +1,64 @@
+"""Reading files of any kind of stock, with the reader that suits them."""
+
+import inspect
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Any
+
+from fishlib._errors import DataError
+from fishlib.data import (
+    AgeStock,
+    Stock,
+    StockRecruits,
+    read_age_stock,
+    read_recruitment,
+    read_stock,
+)
+from fishlib.data._age_folder import plain
+from fishlib.data._read_age_stock import format_of
+from fishlib.data._read_recruitment import BY_YEAR, role_of, tables_of
+from fishlib.data._sources import Source, gather
+
+AnyStock = Stock | AgeStock | StockRecruits
+
+# The readers pass the options that they do not know to the kind of stock that they make.
+_MAKES: dict[Callable[..., AnyStock], list[Callable[..., AnyStock]]] = {
+    read_stock: [],
+    read_age_stock: [AgeStock],
+    read_recruitment: [StockRecruits],
+}
+
+
+def stock_from(files: Any, options: dict[str, Any]) -> AnyStock:
+    if isinstance(files, AnyStock):
+        if options:
+            raise ValueError(f"The option {min(options)}= is for files, and this stock is read.")
+        return files
+    files = _rereadable(files)
+    reader = _reader(gather(files)[0], options)
+    known = {name for f in [reader, *_MAKES[reader]] for name in inspect.signature(f).parameters}
+    if unused := options.keys() - known:
+        raise ValueError(f"The option {min(unused)}= does not apply to this kind of file.")
+    return reader(files, **options)
+
+
+def _rereadable(files: Any) -> list[Any]:
+    """An open file can be read only once, and choosing the reader takes a look of its own."""
+    several = isinstance(files, list | tuple | Iterator) and not hasattr(files, "read")
+    return [
+        source
+        for file in (files if several else [files])
+        for source in (gather(file)[0] if hasattr(file, "read") else [file])
+    ]
+
+
+def _reader(sources: list[Source], options: dict[str, Any]) -> Callable[..., AnyStock]:
+    encoding, stems = options.get("encoding"), {plain(source.stem) for source in sources}
+    if format_of(sources, encoding) != "tables" or "catch_at_age" in stems:
+        return read_age_stock
+    if "indices" not in options:
+        with suppress(DataError):  # the reader will say what is wrong
+            headings = tables_of(sources, encoding, options.get("decimal"), "year")["year"].cells
+            if {"ssb", "recruits"} <= {role_of(heading, BY_YEAR) for heading in headings}:
+                return read_recruitment
+    return read_stock

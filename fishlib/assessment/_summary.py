@@ -1,0 +1,129 @@
+"""An answer in words, for the terminal, a notebook and the first screen of the report."""
+
+import re
+import textwrap
+from typing import TYPE_CHECKING, NamedTuple
+
+import pandas as pd
+
+from fishlib._failures import Failure, failures
+from fishlib._text import number, year_list
+from fishlib.assessment._checks import SCALE
+from fishlib.assessment._refits import counted
+
+if TYPE_CHECKING:
+    from fishlib.assessment._answer import Answer
+
+HEADINGS = ("What was read", "How the stock is doing", "Can it be trusted?", "What to try next")
+_NEAR = 1.1  # an estimate within this factor of its reference point leans neither way
+_WIDTH = 100
+
+
+class Summary(NamedTuple):
+    """`doubts` are the failed checks, each with what it found. `steps` are what they advise."""
+
+    read: list[str]
+    status: list[str]
+    verdict: str
+    doubts: list[Failure]
+    steps: list[str]
+
+    def as_text(self, title: str) -> str:
+        doubts = [f"- {doubt.problem}. {doubt.message}".strip() for doubt in self.doubts]
+        parts = self.read, self.status, [self.verdict, *doubts], [f"- {s}" for s in self.steps]
+        lines = [title]
+        for heading, passages in zip(HEADINGS, parts, strict=True):
+            lines += ["", heading, *map(_wrapped, passages)]
+        return "\n".join(lines)
+
+
+def summarise(answer: "Answer") -> Summary:
+    doubts, steps = [], []
+    for failure in failures(answer.checks):
+        finding, step = _split(failure.problem, answer._worded(failure.message))
+        # Beside a stop, a caution's figures would be the very ones that are withheld.
+        told = answer.usable or failure.severity == "stop"
+        doubts.append(failure._replace(message=finding if told else ""))
+        steps += [step] * (told and bool(step))
+    if answer.usable:
+        status = _status(answer)
+        verdict = "Yes: every check passed."
+        if doubts:
+            verdict = f"Yes, with {'this caveat' if len(doubts) == 1 else 'these caveats'}:"
+        if not answer.sensitivity.empty:
+            status.append(_range(answer))
+        steps.append(
+            "Check that the data were read as you meant, and the assumptions suit your stock."
+        )
+    else:
+        status = ["The figures are withheld, because they must not be used."]
+        verdict = "No:"
+    read = [answer.stock._heading() + ".", *map(answer._worded, answer.notes)]
+    return Summary(read, status, verdict, doubts, list(dict.fromkeys(steps)))
+
+
+def _wrapped(passage: str) -> str:
+    return textwrap.fill(
+        passage,
+        _WIDTH,
+        initial_indent="  ",
+        subsequent_indent="    ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _split(problem: str, message: str) -> tuple[str, str]:
+    """What a check found, less any echo of its problem, and its last sentence: what to try."""
+    sentences = re.split(r"(?<=\.) (?=[A-Z])", message)
+    step = sentences.pop() if len(sentences) > 1 else ""
+    return " ".join(s for s in sentences if not s.startswith(problem)), step
+
+
+def _status(answer: "Answer") -> list[str]:
+    table, series = answer.estimates, answer.series
+    year, unit = series.index[-1], f" {answer.stock.unit}".rstrip()
+    biomass, fishing, msy = (table.loc[name] for name in ("B/Bmsy", "F/Fmsy", "MSY"))
+    sentences = [
+        f"In {year_list([year])} the stock was {_side(biomass)} the biomass that gives the maximum "
+        f"sustainable yield (MSY): B/Bmsy is {_with_interval(biomass, '', '95% interval ')}."
+    ]
+    if pd.notna(fishing["estimate"]):
+        sentences.append(
+            f"Fishing was {_side(fishing)} the rate that gives MSY: F/Fmsy is {_with_interval(fishing)}."
+        )
+    yields = f"MSY is {_with_interval(msy, unit)}"
+    if SCALE.name in answer.checks.index[~answer.checks["passed"]]:
+        yields += ", but it rests on a prior more than on the data"
+    if "catch" in series and pd.notna(catch := series["catch"].iloc[-1]):
+        yields += f". The catch of {year} was {number(catch, 3)}{unit}"
+    return [*sentences, f"{yields}."]
+
+
+def _side(row: pd.Series) -> str:
+    side = "above" if row["estimate"] > 1 else "below"
+    if not row["lower"] <= 1 <= row["upper"]:
+        return side
+    return "near" if 1 / _NEAR < row["estimate"] < _NEAR else f"probably {side}"
+
+
+def _figure(value: float) -> str:
+    """To three significant figures, or two below 1: the intervals warrant no more."""
+    digits = 2 if value < 1 else 3
+    return number(float(f"{value:.{digits}g}"), digits)
+
+
+def _with_interval(row: pd.Series, unit: str = "", label: str = "") -> str:
+    best, lower, upper = row[["estimate", "lower", "upper"]].map(_figure)
+    return f"{best}{unit} ({label}{lower} to {upper})"
+
+
+def _range(answer: "Answer") -> str:
+    ends = answer.estimates[["lowest", "highest"]].map(_figure).agg(" to ".join, axis=1)
+    used, tried = len(counted(answer.sensitivity)), len(answer.sensitivity)
+    others = f" ({tried - used} more could not be fitted, or fitted badly)" * (used < tried)
+    return (
+        f"Under {used} other assumptions{others}, B/Bmsy runs from {ends['B/Bmsy']}, and MSY from "
+        f"{ends['MSY']} {answer.stock.unit}".strip()
+        + "."
+    )

@@ -1,0 +1,59 @@
+"""Running the steps of an assessment, any of which may turn out to be impossible."""
+
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+import pandas as pd
+from tqdm import tqdm
+
+from fishlib._errors import FitError
+from fishlib.inference import Result
+from fishlib.inference._checks import Check
+
+Kind = TypeVar("Kind")
+Made = TypeVar("Made", bound=Result)
+
+HEADLINES = ["MSY", "B/Bmsy", "F/Fmsy"]
+
+
+@dataclass
+class Work:
+    """What has been found so far. `method` describes the main `fit`, and `series` is its status."""
+
+    seed: int
+    zeros: str
+    progress: bool
+    method: str = ""
+    fit: Result | None = None
+    estimates: pd.DataFrame = field(default_factory=pd.DataFrame)
+    series: pd.DataFrame = field(default_factory=pd.DataFrame)
+    sensitivity: pd.DataFrame = field(default_factory=pd.DataFrame)
+    checks: list[Check] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    results: dict[str, Result] = field(default_factory=dict)
+    not_run: dict[str, str] = field(default_factory=dict)
+
+    def announce(self, step: str) -> None:
+        if self.progress:
+            print(f"{step}...", flush=True)
+
+    def each(self, step: str, jobs: Mapping[str, Kind]) -> Iterable[tuple[str, Kind]]:
+        """The `jobs`, with a bar if anyone is there to watch it."""
+        self.announce(step)
+        watched = self.progress and sys.stderr.isatty()
+        return tqdm(jobs.items(), leave=False, disable=not watched, unit="fit")
+
+    def attempt(self, name: str, job: Callable[[], Made]) -> Made | None:
+        """The result of `job`; or None, with the reason kept."""
+        try:
+            return job()
+        except (ValueError, FitError) as error:
+            self.not_run[name] = str(error)
+            return None
+
+    def cross_check(self, jobs: Mapping[str, Callable[[], Result]]) -> None:
+        for name, job in self.each("Running the other methods", jobs):
+            if (result := self.attempt(name, job)) is not None:
+                self.results[name] = result
