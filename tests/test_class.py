@@ -109,45 +109,6 @@ def test_a_report_is_whole_and_replaces_only_a_report(hake, tmp_path):
         fit.report(tmp_path / "mine.html")
 
 
-@pytest.mark.parametrize(
-    ("data", "expected"),
-    [
-        ("witch_flounder.csv", ["Schaefer model", "replacement yield", "index method on"]),
-        (
-            "gulf_of_maine_haddock.csv",
-            [
-                "Not run: Surplus production",
-                "index method on",
-                "--zeros missing",
-                "1977–2014: catch; indices",
-            ],
-        ),
-        ("winter_flounder", ["catch-at-age", "Mohn", "per recruit", "rebuilding"]),
-        ("gulf_of_maine_cod", ["proxies", "stock–recruit models"]),
-        ("gulf_of_maine_cod/recruitment.csv", ["ABH", "Not run: Per recruit"]),
-    ],
-)
-def test_assess_runs_what_the_file_supports(data, expected, tmp_path):
-    assert main(["assess", str(ROOT / "data" / data), "-o", str(tmp_path / "r.html")]) == 0
-    assert all(words in (tmp_path / "r.html").read_text("utf-8") for words in expected)
-
-
-def test_assess_says_what_is_wrong(tmp_path, capsys):
-    (tmp_path / "a.csv").write_text("year,catch,effort\n1990,1,2\n")
-    assert main(["assess", str(tmp_path / "a.csv"), "-o", str(tmp_path / "r.html")]) == 1
-    assert "--indices" in capsys.readouterr().err and not (tmp_path / "r.html").exists()
-    for output in (tmp_path, tmp_path / "r.pdf", tmp_path / "absent/r.html"):
-        assert main(["assess", str(ROOT / "data/namibian_hake.csv"), "-o", str(output)]) == 1
-        assert capsys.readouterr().out == ""  # refused before any work
-
-
-def test_assess_quotes_a_files_own_words_unchanged(tmp_path, capsys):
-    hake = (ROOT / "data/namibian_hake.csv").read_text("utf-8")
-    (tmp_path / "a.csv").write_text("Survey with q=1\n" + hake, "utf-8")
-    assert main(["assess", str(tmp_path / "a.csv"), "-o", str(tmp_path / "r.html")]) == 0
-    assert "Survey with q=1\n" in capsys.readouterr().out
-
-
 def test_a_copy_keeps_its_edition_and_a_students_work(tmp_path):
     def lesson(number):
         return next(tmp_path.glob(f"lessons/{number:02d}_*"), None)

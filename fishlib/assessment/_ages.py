@@ -15,6 +15,10 @@ from fishlib.inference import Result
 from fishlib.inference._checks import checks_of
 
 _ROWS = [*HEADLINES, "SSB_end", "Bmsy", "Fmsy"]
+_NO_SCHEDULE = (
+    "MSY and Bmsy need weight, maturity, M and selectivity at age, and there is no such table. "
+    "Add one as a second file or sheet."
+)
 
 Jobs = dict[str, Callable[[], Result]]
 
@@ -30,9 +34,9 @@ def assess_ages(work: Work, stock: AgeStock) -> None:
     work.series = _status(fit.series, fit.series["SSB"] / best["Bmsy"], work.estimates)
     work.series["F/Fmsy"] = fit.series["F"] / best["Fmsy"]
     work.method = (
-        f"A catch-at-age model, with a mean M of {best['M']:.2g} and a steepness of "
-        f"{settings['steepness']:g}. B is spawning biomass. The other methods each find Bmsy in "
-        "their own way, so their figures differ."
+        f"The figures come from a catch-at-age model, with a mean M of {best['M']:.2g} and a "
+        f"steepness of {settings['steepness']:g}. B is spawning biomass. The other methods each find "
+        "Bmsy in their own way, so their figures differ."
     )
     work.checks += [*checks_of(fit.checks), *_checks.of_figures(fit.estimates, stock.catch)]
 
@@ -55,7 +59,13 @@ def assess_ages(work: Work, stock: AgeStock) -> None:
 
 def assess_recruits(work: Work, stock: StockRecruits) -> None:
     jobs: Jobs = {}
-    if (proxies := work.attempt("main", partial(per_recruit.proxies, stock))) is None:
+    if stock.schedule is None:
+        work.checks.append(_checks.MADE(False, _NO_SCHEDULE))
+        jobs["Stock–recruit, with no schedule"] = lambda: min(
+            (recruitment.fit(stock, name) for name in ("BH", "ABH", "RK", "ARK")),
+            key=lambda fit: fit.aicc,
+        )
+    elif (proxies := work.attempt("main", partial(per_recruit.proxies, stock))) is None:
         work.checks.append(_checks.MADE(False, work.not_run.pop("main")))
     else:
         points, ssb = proxies.estimates, stock.table["ssb"].dropna()
@@ -67,17 +77,12 @@ def assess_recruits(work: Work, stock: StockRecruits) -> None:
         work.fit, work.estimates = proxies, table
         work.series = _status(stock.table.loc[ssb.index], ssb / Bmsy["estimate"], table)
         work.method = (
-            "Proxies for MSY and Bmsy, from yield per recruit and average recruitment. B is the SSB "
-            "of the file, taken as exact, so the intervals are too narrow. The stock–recruit models "
-            "each find Bmsy in their own way, so their figures differ."
+            "MSY and Bmsy are proxies, from yield per recruit and average recruitment, and the "
+            "file's SSB is taken as exact, so the intervals are too narrow. The stock–recruit "
+            "models each find Bmsy in their own way, so their figures differ."
         )
         work.checks += checks_of(proxies.checks)
         work.checks += _checks.of_figures(table, stock.table.get("catch"))
-    if stock.schedule is None:
-        jobs["Stock–recruit, with no schedule"] = lambda: min(
-            (recruitment.fit(stock, name) for name in ("BH", "ABH", "RK", "ARK")),
-            key=lambda fit: fit.aicc,
-        )
     work.cross_check(jobs | _from_recruits(work, stock))
 
 

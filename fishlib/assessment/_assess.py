@@ -5,9 +5,10 @@ from typing import Any, Literal
 
 from fishlib._arguments import one_of, seed_or_new
 from fishlib.assessment._answer import Answer, answer_of
-from fishlib.assessment._read import stock_from
+from fishlib.assessment._read import AnyStock, stock_from
 from fishlib.assessment._work import Work
 from fishlib.data import AgeStock, Stock
+from fishlib.data._usable import positive_indices
 from fishlib.inference import LogNormal
 
 
@@ -47,8 +48,19 @@ def assess(
         `usable`, and says why.
     """
     one_of(zeros, "zeros", ["error", "missing"])
-    work = Work(seed_or_new(seed), zeros, progress)
-    stock = stock_from(files_or_stock, {k: v for k, v in options.items() if v is not None})
+    stock = stock_from(files_or_stock, options)
+    if zeros == "error" and isinstance(stock, Stock | AgeStock):
+        positive_indices(stock.name, stock.indices.loc[:, (stock.indices == 0).any()], zeros)
+    return answer_for(stock, Work(seed_or_new(seed), zeros, progress), b0, q, priors)
+
+
+def answer_for(
+    stock: AnyStock,
+    work: Work,
+    b0: float | None,
+    q: Mapping[str, float] | None,
+    priors: Mapping[str, LogNormal] | None = None,
+) -> Answer:
     if isinstance(stock, Stock):
         from fishlib.assessment import _production
 

@@ -5,7 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fishlib.assessment import assess
+from fishlib._arguments import seed_or_new
+from fishlib.assessment._assess import answer_for
+from fishlib.assessment._read import stock_from
+from fishlib.assessment._work import Work
 from fishlib.inference._report import check_target
 
 _FLAGS = [
@@ -45,20 +48,25 @@ def as_flags(message: str) -> str:
         if name not in _FLAGS:
             return f"{match[0]} (in Python)"
         words = re.findall(_QUOTED, value) if value.startswith("[") else [value]
-        words = [
-            word.strip("'\"") if re.fullmatch(r"['\"][\w.,-]+.", word) else word for word in words
-        ]
+        words = [word[1:-1] if re.fullmatch(_QUOTED, word) else word for word in words]
+        if value.startswith("{"):
+            words = [f"{key[1:-1]}={v}" for key, v in re.findall(rf"({_QUOTED}): ([^,}}]+)", value)]
+        words = [word if re.fullmatch(r"[\w.,=-]*", word) else repr(word) for word in words]
         value = "COLUMNS" if value == "[...]" else " ".join(words)
         return f"--{name.replace('_', '-')} {value}".strip()
 
     return re.sub(rf"(?<!\w)(?:{_QUOTED})|^Line .*|(?<= ){_OPTION}", flag, message)
 
 
-def run(files: list[Path], output: Path, **options: Any) -> bool:
+def run(
+    files: list[Path], output: Path, seed: int, zeros: str, b0: Any, q: Any, **options: Any
+) -> bool:
     """Print the summary and write the report. False if no method could be run."""
     check_target(output)
     try:
-        answer = replace(assess(files, progress=True, **options), _worded=as_flags)
+        # Unlike `assess`, this goes on past a zero that is an error, to the methods that allow one.
+        work = Work(seed_or_new(seed), zeros, progress=True)
+        answer = replace(answer_for(stock_from(files, options), work, b0, q), _worded=as_flags)
     except ValueError as error:
         raise ValueError(as_flags(str(error))) from None
     print(f"\n{answer}\n", flush=True)

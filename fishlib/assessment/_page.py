@@ -4,10 +4,12 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from fishlib import _html
 from fishlib._failures import failures
+from fishlib._text import number
 from fishlib.assessment._answer import Answer
 from fishlib.assessment._summary import HEADINGS, summarise
 from fishlib.assessment._work import HEADLINES
@@ -20,6 +22,7 @@ from fishlib.ui._picture import Panel, Picture
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_IN_PLACE = ["RY", "relF_threshold", "F40%", "F_rebuild"]
 _TWO_COLUMNS = (
     "<style>body{max-width:84em;margin:.6em auto}h1{font-size:1.4em;margin:.2em 0}"
     "h2{font-size:1.05em;margin:.7em 0 .1em}ul{margin:4px 0;padding-left:1.3em;line-height:1.4}"
@@ -94,23 +97,28 @@ def _others(answer: Answer, said: set[str]) -> str:
     rows, folds = {}, []
     for name, result in answer.results.items():
         failed = failures(result.checks)
-        figures = result.estimates.get("estimate", pd.Series()).reindex(HEADLINES).astype(float)
         verdict = f"{len(failed)} failed" if failed else "all passed"
-        rows[name] = [
-            *figures.where([result.usable] * 3),
-            verdict if result.usable else "do not use",
-        ]
+        rows[name] = [*_figures(result), verdict if result.usable else "do not use"]
         new = [row for row in failed if row.problem not in said and row.name != "its input"]
         said |= {row.problem for row in new}
         notices = _html.failed_checks(result.checks.loc[[row.name for row in new]])
         label = name if result.usable else f"{name} (do not use)"
         folds.append(_html.folded(label, notices + _section(result, said)))
-    table = pd.DataFrame(rows.values(), list(rows), [*HEADLINES, "checks"])
+    table = pd.DataFrame(rows.values(), list(rows), [*HEADLINES, "or else", "checks"])
     reasons = [
         _html.notice(f"Not run: {name}.", answer._worded(reason), "neutral")
         for name, reason in answer.not_run.items()
     ]
     return "".join([_html.table(table, 3) * bool(rows), *reasons, *folds])
+
+
+def _figures(result: Result) -> list[float | str]:
+    """The headline figures of a method; or else the one that it gives in their place."""
+    best = result.estimates.get("estimate", pd.Series())
+    best = best if result.usable else best[:0]
+    for name in best.index.intersection(_IN_PLACE):
+        return [*[np.nan] * len(HEADLINES), f"{name} {number(best[name], 3)}"]
+    return [*best.reindex(HEADLINES).astype(float), ""]
 
 
 def _section(result: Result, said: set[str], checks: pd.DataFrame | None = None) -> str:

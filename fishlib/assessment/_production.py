@@ -28,6 +28,7 @@ _SHIFTS = {"K": 3, "r": 2, "sigma_process": 2}  # the factor by which a refit mo
 _WORDS = {"sigma_process": "process error"}
 _STARTS = {"starting unfished": 1.0, "starting at 0.4 K": 0.4}
 _SWAYED = 2  # the factor by which a prior must move MSY, to be said to set it
+_UNMARKED = 3  # MSY ÷ the largest catch, beyond which an index cannot tell one size from another
 _RULED_OUT = stats.chi2.ppf(0.95, 1) / 2  # the fall in log likelihood
 _FEWEST_STEPS, _STILL, _MOSTLY_STILL, _RUNS_ON = 8, 0.02, 0.4, 0.5
 _RECENT_YEARS = 20  # for replacement yield
@@ -87,7 +88,7 @@ def assess(
         _record(work, fit, options)
     jobs: dict[str, Callable[[], Result]] = {
         "Production model with no process error or priors": partial(
-            spm.fit, stock, sigma="added", **shared
+            spm.fit, stock, sigma="added" if stock.cv.count().any() else "common", **shared
         ),
         "Replacement yield": partial(_replacement_yield, stock, q, work.zeros),
     }
@@ -158,7 +159,7 @@ def _record(work: Work, fit: spm.StateSpaceFit, options: Options) -> None:
     for name in _STARTS.keys() & fits.keys():
         if _support(fits[name]) < _support(fit) - _RULED_OUT:
             work.sensitivity.loc[name, "left out"] = "It fits the data clearly worse."
-    work.checks.append(_scale(work.sensitivity, options["priors"]))
+    work.checks.append(_scale(fit, work.sensitivity))
     work.checks.append(_refits.answer_holds(fit.estimates, work.sensitivity))
 
 
@@ -173,7 +174,8 @@ def _support(fit: spm.StateSpaceFit) -> float:
     return fit.log_likelihood - sum(float(prior.log_density(logs[name])) for name, prior in priors)
 
 
-def _scale(sensitivity: pd.DataFrame, priors: Mapping[str, LogNormal]) -> Check:
+def _scale(fit: spm.StateSpaceFit, sensitivity: pd.DataFrame) -> Check:
+    priors = fit.settings["priors"]
     moves = {name: sensitivity.loc[_shifted(name), "MSY"] for name in ("K", "r")}
     factors = pd.Series({name: msy.max() / msy.min() for name, msy in moves.items()}).fillna(np.inf)
     name = factors.idxmax()
@@ -183,7 +185,12 @@ def _scale(sensitivity: pd.DataFrame, priors: Mapping[str, LogNormal]) -> Check:
         f"{number(factors[name], 2)}."
     )
     if factors[name] <= _SWAYED:
-        return _checks.SCALE(True, f"{finding} The data set its scale.")
+        if fit.estimates.loc["MSY", "upper"] <= _UNMARKED * fit.stock.catch.max():
+            return _checks.SCALE(True, f"{finding} The data set its scale.")
+        finding = (
+            f"The data allow an MSY of over {_UNMARKED} times the largest catch. Such a stock would "
+            "hardly notice the catches, so only the priors limit its size."
+        )
     return _checks.SCALE(
         False,
         f"{finding} Set no quota from this MSY without outside knowledge of the stock's size, such "
@@ -203,8 +210,8 @@ def _described(fit: spm.StateSpaceFit) -> str:
     if settings["harvest"] == "random_walk":
         harvest = "The harvest rate is a random walk, so the catches carry news of the biomass."
     return (
-        f"A state-space Schaefer model, with the first biomass {start}.{held} {harvest} The priors "
-        f"are lognormal (median, SD of the log): {priors}."
+        f"The figures come from a state-space Schaefer model, with the first biomass {start}.{held} "
+        f"{harvest} The priors are lognormal (median, SD of the log): {priors}."
     )
 
 

@@ -30,6 +30,7 @@ _MAKES: dict[Callable[..., AnyStock], list[Callable[..., AnyStock]]] = {
 
 
 def stock_from(files: Any, options: dict[str, Any]) -> AnyStock:
+    options = {name: value for name, value in options.items() if value is not None}
     if isinstance(files, AnyStock):
         if options:
             raise ValueError(f"The option {min(options)}= is for files, and this stock is read.")

@@ -10,6 +10,7 @@ from fishlib._failures import Failure, failures
 from fishlib._text import number, year_list
 from fishlib.assessment._checks import SCALE
 from fishlib.assessment._refits import counted
+from fishlib.data import Stock
 
 if TYPE_CHECKING:
     from fishlib.assessment._answer import Answer
@@ -17,6 +18,17 @@ if TYPE_CHECKING:
 HEADINGS = ("What was read", "How the stock is doing", "Can it be trusted?", "What to try next")
 _NEAR = 1.1  # an estimate within this factor of its reference point leans neither way
 _WIDTH = 100
+_ASSURANCES = {
+    "converged": "the fit converged",
+    "independent residuals": "its residuals show no pattern",
+    "status known": "the data tell the status",
+    SCALE.name: "no prior sets the scale",
+    "assumptions": "no refit leaves the intervals",
+}
+_FURTHER = (
+    "In Python, the answer's .fit has acceptance(), which tests it on years held back, and "
+    "risk_table(), which compares future catches."
+)
 
 
 class Summary(NamedTuple):
@@ -47,14 +59,15 @@ def summarise(answer: "Answer") -> Summary:
         steps += [step] * (told and bool(step))
     if answer.usable:
         status = _status(answer)
-        verdict = "Yes: every check passed."
+        verdict = f"Yes. All {len(answer.checks)} checks passed: {_passed(answer)}."
         if doubts:
-            verdict = f"Yes, with {'this caveat' if len(doubts) == 1 else 'these caveats'}:"
+            verdict = f"Only with {'this caveat' if len(doubts) == 1 else 'these caveats'}:"
         if not answer.sensitivity.empty:
             status.append(_range(answer))
-        steps.append(
-            "Check that the data were read as you meant, and the assumptions suit your stock."
-        )
+        status.append(_sentences(answer.method)[0])
+        steps.append("Check that the data were read as you meant, and the model suits your stock.")
+        if isinstance(answer.stock, Stock):
+            steps.append(_FURTHER)
     else:
         status = ["The figures are withheld, because they must not be used."]
         verdict = "No:"
@@ -73,9 +86,17 @@ def _wrapped(passage: str) -> str:
     )
 
 
+def _passed(answer: "Answer") -> str:
+    return "; ".join(words for name, words in _ASSURANCES.items() if name in answer.checks.index)
+
+
+def _sentences(text: str) -> list[str]:
+    return re.split(r"(?<=\.) (?=[A-Z])", text)
+
+
 def _split(problem: str, message: str) -> tuple[str, str]:
     """What a check found, less any echo of its problem, and its last sentence: what to try."""
-    sentences = re.split(r"(?<=\.) (?=[A-Z])", message)
+    sentences = _sentences(message)
     step = sentences.pop() if len(sentences) > 1 else ""
     return " ".join(s for s in sentences if not s.startswith(problem)), step
 
@@ -93,6 +114,7 @@ def _status(answer: "Answer") -> list[str]:
             f"Fishing was {_side(fishing)} the rate that gives MSY: F/Fmsy is {_with_interval(fishing)}."
         )
     yields = f"MSY is {_with_interval(msy, unit)}"
+    yields += " in the units of the catch" * (not unit)
     if SCALE.name in answer.checks.index[~answer.checks["passed"]]:
         yields += ", but it rests on a prior more than on the data"
     if "catch" in series and pd.notna(catch := series["catch"].iloc[-1]):

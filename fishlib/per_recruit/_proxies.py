@@ -94,8 +94,9 @@ def proxies(
     table.loc["Fmsy"] = [F, 0, F, F]
     rising = len(pairs) == len(series.pairs) and rises_with_stock(pairs)
     message = (
-        "Recruitment clearly rises with SSB, so its average over all years understates what a rebuilt "
-        "stock would give. Choose an SSB for `above`."
+        "Recruitment clearly rises with SSB, so MSY and Bmsy from its average over all years are too "
+        "low. Average only the recruits from a large SSB, by giving fl.per_recruit.proxies that SSB "
+        "as above=."
         if rising
         else "Recruitment shows no clear rise with SSB, or only that from a large SSB is used."
     )

@@ -16,6 +16,9 @@ from fishlib.spm._problem import Problem
 from fishlib.spm._scan import misfit, scan
 
 _HOPELESS = 2.0  # a start in a narrow valley that fits this many times worse is not followed
+_ROUNDS = (
+    5  # SDs that have not settled by then belong to a fit that crawls at the limit of rounding
+)
 
 
 def search(problem: Problem) -> Solution:
@@ -114,7 +117,7 @@ def _follow(problem: Problem, theta: Array) -> Array:
         return problem.best_q(trial, None, scale[among])[1]
 
     theta, rows = theta.copy(), np.arange(len(theta))
-    for _ in range(30):
+    for _ in range(_ROUNDS):
         noise = problem.sigmas(theta[rows])
         scale = np.broadcast_to(problem.scale(noise), (len(rows), len(problem.data)))
         found = _valley.descend(problem, residuals, theta[rows, : len(problem.dynamics)])
