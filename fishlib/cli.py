@@ -73,6 +73,15 @@ def _parser() -> argparse.ArgumentParser:
             action=argparse.BooleanOptionalAction,
             help="default: with them, or as last time",
         )
+    add = command("progress", "Show which exercises are right, from the lessons as last saved.")
+    add(
+        "folder",
+        nargs="?",
+        metavar="DIR",
+        type=_folder,
+        default=_DEFAULT_FOLDER,
+        help="default: %(default)s",
+    )
     add = command(
         "assess", "Say how a stock is doing and whether to trust that, and write a report."
     )
@@ -164,6 +173,11 @@ def _split(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
 def _run(command: str, options: list[str], **given: Any) -> bool:
     if command == "assess":
         return _assess(**given)
+    if command == "progress":
+        from fishlib.course._progress import progress
+
+        print(*progress(given["folder"]), sep="\n")
+        return True
     from fishlib.course import _serve
     from fishlib.course._copy import copy_course
 

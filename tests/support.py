@@ -35,6 +35,10 @@ def prose(number):
     return "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
 
 
+def has_sliders(cell):
+    return "sliders" in cell.metadata.get("tags", [])
+
+
 def changed(stock, catch=None, indices=None, **labels):
     return fl.Stock(
         stock.catch if catch is None else catch,

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import TimeoutError as NotInTimeError
 from playwright.sync_api import expect
 from servers import chromium, server, status_of
-from support import APPS, LESSONS
+from support import APPS, LESSONS, has_sliders
 
 from fishlib.course._copy import copy_course
 
@@ -31,11 +31,6 @@ def page(browser):
     yield page
     page.goto("about:blank")
     context.close()
-
-
-def has_sliders(cell):
-    pattern = r"^(sliders\.\w+|app\.build|be_the_manager|mesh_and_mortality)\("
-    return cell.cell_type == "code" and re.search(pattern, cell.source, re.MULTILINE)
 
 
 @pytest.fixture(scope="module")
@@ -210,7 +205,7 @@ def test_lesson_1_in_jupyterlab(page, tmp_path):
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
         notebook = page.locator(".jp-NotebookPanel", has_text="Nobody counted the fish")
-        expect(notebook.get_by_text("Exercise 1.5: not yet answered.")).to_be_attached()
+        expect(notebook.get_by_text("Exercise 1.quota: not yet answered.")).to_be_attached()
         app = notebook.locator(".fishlib-app").first
         notebook.locator(".jp-WindowedPanel-outer").evaluate("panel => panel.scrollTo(0, 0)")
         for _ in range(40):  # JupyterLab shows only the cells near the viewport

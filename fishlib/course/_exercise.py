@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fishlib.course._function import Function
+
 
 @dataclass(frozen=True)
 class Number:
@@ -62,4 +64,4 @@ class Choice:
         return letter == self.best, self.replies[letter]
 
 
-Exercise = Number | Choice
+Exercise = Number | Choice | Function

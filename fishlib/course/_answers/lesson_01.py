@@ -1,106 +1,147 @@
 """Fitting a surplus production model."""
 
-import math
+from collections.abc import Callable
+from itertools import accumulate
+from typing import Any
 
-from fishlib import spm
-from fishlib.course._exercise import Choice, Number
-from fishlib.data import load
-from fishlib.spm.model import production, schaefer_step
+import numpy as np
+
+from fishlib._typing import Array
+from fishlib.course._exercise import Choice
+from fishlib.course._function import Function
+from fishlib.spm import model
+
+_FLOOR = 1e-10
 
 
-def _one_year() -> Number:
-    B, C, r, K = 1200, 250, 0.4, 3000
-    gain = float(production(B, r, K))
-    return Number(
-        float(schaefer_step(B, C, r, K)),
-        "Production exceeds the catch, so the stock grows.",
-        "Start from this year's biomass, add r·B·(1 − B/K), and take away the catch.",
+def biomass_path(r: float, K: float, catch: Array) -> Array:
+    """Biomass at the start of each catch year, from an unfished stock."""
+    return model.biomass(np.asarray(catch, float), r, K)[:-1]
+
+
+def residuals(r: float, K: float, q: float, catch: Array, index: Array) -> Array:
+    """The log of each index value, less the log that the model predicts for it."""
+    return np.log(np.asarray(index) / (q * np.maximum(biomass_path(r, K, catch), _FLOOR)))
+
+
+def _path() -> Function:
+    def stepping(step: Callable[..., Any]) -> Callable[..., Array]:
+        return lambda r, K, catch: np.array(
+            list(accumulate(catch[:-1], lambda B, C: step(B, C, r, K), initial=K))
+        )
+
+    def whole_numbers(r: float, K: float, catch: Array) -> Array:
+        path = stepping(lambda *state: np.floor(model.step(*state)))(r, K, catch)
+        return np.floor(path)
+
+    return Function(
+        biomass_path,
         [
-            (B + gain, "You have not taken away the catch."),
+            (0.3, 1000, [100, 150, 80]),
+            (0.5, 200, [30, 0, 0, 45, 10]),
+            (0.25, 640.5, [20]),
+            (1.2, 50.5, [12.5, 20, 3, 0, 8, 1]),
+            (0.4, 300, [0, 0, 0]),
+        ],
+        "That is the whole of the Schaefer model.",
+        "Start at K. Each next year is this year's B, plus r·B·(1 − B/K), less this year's catch.",
+        [
             (
-                gain,
-                "That is the surplus production. Add it to the biomass, and subtract the catch.",
+                lambda r, K, catch: biomass_path(r, K, np.roll(catch, -1)),
+                "It looks as if you take next year's catch.",
             ),
-            (gain - C, "That is the change in biomass. Add it to this year's biomass."),
-            (B + r * B - C, "You left out the crowding term, 1 − B/K."),
             (
-                float(schaefer_step(B - C, 0, r, K)),
+                lambda r, K, catch: model.biomass(catch, r, K),
+                "You have one year too many. The last catch leads to a year that is not wanted.",
+            ),
+            (
+                lambda r, K, catch: model.biomass(catch, r, K)[1:],
+                "These are the biomasses at the end of each year. The first value should be K.",
+            ),
+            (stepping(lambda B, C, r, K: model.step(B, 0, r, K)), "The catch is never taken away."),
+            (
+                stepping(lambda B, C, r, K: B + r * B - C),
+                "You left out the crowding term, 1 − B/K.",
+            ),
+            (
+                stepping(lambda B, C, r, K: model.step(B, C, r, K) - B),
+                "That is the change in biomass. Add it to this year's biomass.",
+            ),
+            (
+                stepping(lambda B, C, r, K: model.step(B - C, 0, r, K)),
                 "Work out production from the biomass at the start of the year, before the catch.",
             ),
+            (whole_numbers, "Your array holds whole numbers only. Make it with np.zeros(n)."),
         ],
+        item="year",
     )
 
 
-def _msy() -> Number:
-    r, K, MSY = spm.fit(load("namibian_hake")).estimates.loc[["r", "K", "MSY"], "estimate"]
-    return Number(
-        MSY,
-        "That is the peak of the production curve.",
-        "Take np.exp of result.params['log_r'].value and of log_K, then use MSY = rK/4.",
+def _residuals() -> Function:
+    def unfloored(r: float, K: float, q: float, catch: Array, index: Array) -> Array:
+        return np.log(index / (q * biomass_path(r, K, catch)))
+
+    def predicted(r: float, K: float, q: float, catch: Array, index: Array) -> Array:
+        return index / np.exp(residuals(r, K, q, catch, index))
+
+    return Function(
+        residuals,
         [
-            (math.log(r) * math.log(K) / 4, "The parameters are logarithms. Apply np.exp first."),
-            (r * K / 2, "At B = K/2 the crowding term is also a half, so MSY is rK/4."),
+            (0.3, 1000, 0.01, [100, 150, 80], [11, 8, 8]),
+            (0.5, 200, 2, [30, 0, 45, 10], [400, 310, 390, 275]),
+            (0.25, 640, 0.5, [20], [300]),
+            (0.2, 100, 0.1, [60, 70, 10], [9, 5, 2]),
+        ],
+        "The floor keeps them finite when a trial stock runs out, so an optimiser can use them.",
+        "Get B from biomass_path, raise it to the floor, and return log(index) − log(q·B).",
+        [
             (
-                spm.fit(load("namibian_hake"), b0=2).estimates.loc["MSY", "estimate"],
-                "That is the MSY of fit_2K. The lmfit result starts the stock at K.",
+                lambda *given: -residuals(*given),
+                "The sign is reversed: it is observed less predicted.",
             ),
-            (K / 2, "That is Bmsy, the biomass that gives MSY. We want the yield."),
-            (r / 2, "That is Fmsy, a harvest rate. Multiply it by Bmsy."),
-            (0.3 * 4000 / 4, "Those are the starting values. The estimates are in result.params."),
-        ],
-    )
-
-
-def _b0_lower() -> Number:
-    row = spm.fit(load("namibian_hake"), "estimate").estimates.loc["b0"]
-    return Number(
-        row["lower"],
-        "The whole interval lies above 1, so these data reject a start at K.",
-        "Fit with b0='estimate', then take row 'b0' and column 'lower' of .estimates.",
-        [
-            (row["estimate"], "That is the estimate. We want the column 'lower'."),
-            (row["upper"], "That is the upper end. We want the column 'lower'."),
             (
-                row["estimate"] - row["se"],
-                "A 95% interval reaches further than one standard error.",
+                lambda *given: given[-1] - predicted(*given),
+                "Take the log of each before subtracting.",
+            ),
+            (
+                lambda *given: residuals(*given) / np.log(10),
+                "Use the natural logarithm, np.log, and not np.log10.",
+            ),
+            (
+                lambda r, K, q, *data: residuals(r, K, 1, *data),
+                "You left out q. The model predicts an index of q·B.",
+            ),
+            (
+                lambda r, K, q, *data: residuals(r, K, np.exp(q), *data),
+                "Here q is not yet a logarithm. Take its log too.",
+            ),
+            (lambda *given: residuals(*given) ** 2, "Do not square them: lmfit does that."),
+            (
+                lambda *given: (residuals(*given) ** 2).sum(),
+                "That is their sum of squares. lmfit wants the residuals themselves.",
+            ),
+            (
+                unfloored,
+                "This stock runs out, and a negative number has no log. Use np.maximum(B, 1e-10).",
             ),
         ],
+        item="year",
     )
 
 
-def _steady_catch() -> Number:
-    def steady(fit: spm.Fit) -> float:
-        r, K = fit.estimates.loc[["r", "K"], "estimate"]
-        return float(production(fit.series.loc[1988, "biomass"], r, K))
-
-    hake = load("namibian_hake")
-    fit = spm.fit(hake, b0=2)
-    best, last = fit.estimates["estimate"], fit.series.loc[1988]
-    return Number(
-        steady(fit),
-        "The 1988 catch was less than this, so the stock was still growing.",
-        "Biomass is unchanged when the catch equals the surplus production, r·B·(1 − B/K).",
-        [
-            (best["MSY"], "That is MSY, which the stock produces only when it is at Bmsy."),
-            (steady(spm.fit(hake)), "That comes from the fit with b0 = 1. Use fit_2K throughout."),
-            (best["Fmsy"] * last["biomass"], "Fishing at Fmsy would bring the stock down to Bmsy."),
-            (last["catch"], "That is the catch that was taken. We want the surplus production."),
-        ],
-    )
-
-
-def _advice() -> Choice:
+def _quota() -> Choice:
     return Choice(
-        "c",
+        "b",
         {
             "a": "That rate is safe only if the catch falls as the stock does. A standing 350 kt is "
             "above the whole production curve, so the stock would fall every year.",
-            "b": "MSY is an estimate. If the truth is a little lower, what does a fixed quota of "
+            "b": "It respects MSY, and leaves room for the error in our estimate of it.",
+            "c": "MSY is an estimate. If the truth is a little lower, what does a fixed quota of "
             "264 kt do to the stock in the end?",
-            "c": "It respects MSY, leaves room for error, and lets new data correct it.",
-            "d": "Look again at the two fits side by side. How much does MSY depend on b0?",
+            "d": "The stock is above Bmsy, but no size of stock produces more than MSY. Where would "
+            "a standing 300 kt lead?",
         },
     )
 
 
-EXERCISES = {"1.1": _one_year, "1.2": _msy, "1.3": _b0_lower, "1.4": _steady_catch, "1.5": _advice}
+EXERCISES = {"1.path": _path, "1.residuals": _residuals, "1.quota": _quota}

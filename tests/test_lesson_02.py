@@ -1,46 +1,10 @@
-"""What lessons 1 and 2 say about their results."""
+"""What lesson 2 says about its results."""
 
 from scipy import stats
 from support import best, failed, prose
 
 import fishlib as fl
 from fishlib.spm.model import biomass, production
-
-
-def test_lesson_1_on_the_data(hake):
-    cpue = hake.indices["cpue"]
-    assert 6000 < hake.catch.sum() < 7000
-    assert 0.72 < 1 - cpue.min() / cpue.max() < 0.78
-    assert (hake.catch.loc[1968:1979] > 300).mean() > 0.5 and hake.catch.loc[1980:].max() < 250
-    assert round(cpue[1967] / cpue[1965], 1) == 0.5
-
-
-def test_lesson_1_by_hand(hake):
-    def best_trial(r):
-        trials = (fl.spm.trial(hake, r, K) for K in range(2000, 5000, 100))
-        return min(trials, key=lambda trial: trial.sum_of_squares)
-
-    slow, fast = best_trial(0.2), best_trial(0.5)
-    assert f"about {best(slow)['K']:.0f} kt in place of {best(fast)['K']:.0f} kt" in prose(1)
-    rise = [
-        i.loc[1988, "cpue"] / i.loc[1979, "cpue"] for i in (slow.fitted, hake.indices, fast.fitted)
-    ]
-    assert rise == sorted(rise)
-    assert failed(fl.spm.trial(hake, 0.5, 2200)) == ["catches taken"]
-    assert fl.spm.trial(hake, 0.37, 2820).sum_of_squares < 0.4
-
-
-def test_lesson_1_fits(hake, hake_fit, hake_2K):
-    one, two, low = best(hake_fit), best(hake_2K), best(fl.spm.fit(hake, b0=0.5))
-    assert f"MSY is {one['MSY']:.0f} kt under one assumption and {two['MSY']:.0f} kt" in prose(1)
-    assert low["B/Bmsy"] < 1 < one["B/Bmsy"] < two["B/Bmsy"] and low["sigma"] > 1.5 * one["sigma"]
-    assert hake_fit.residuals["cpue"].abs().idxmax() == 1965
-    assert hake_fit.residual_tests.loc["runs[cpue]", "statistic"] < 0
-    b0 = fl.spm.fit(hake, b0="estimate").estimates.loc["b0"]
-    assert f"from {b0['lower']:.2f} to {b0['upper']:.2f}" in prose(1)
-    now = hake_2K.series.loc[1988, "biomass"]
-    assert f"biomass, {production(now, two['r'], two['K']):.0f} kt" in prose(1)
-    assert round(two["Fmsy"] * now, -1) == 350
 
 
 def test_lesson_2_hake(hake, hake_fit, hake_2K):

@@ -1,0 +1,1 @@
+"""Exercises with ids such as "1.2". Students hold lessons that use them, so their verdicts stay."""
