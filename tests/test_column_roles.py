@@ -211,3 +211,46 @@ def test_units_and_order_change_no_role(catch_power, index_power, seed):
     assert_allclose(stock.catch, catches["catch"])
     assert stock.timing.to_dict() == {"cpue": 0, "autumn": 0.75}
     assert_allclose(stock.cv["cpue"], CV, atol=0.002)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["TACC", "ACL", "OFL", "Catch limit", "Discards (%)", "Value ($)", "Mean size", "% positive"],
+)
+def test_limits_shares_money_and_sizes_are_neither_catch_nor_index(read, heading):
+    assert_plain(stock := read({heading: 100 * SHARE * NOISE}))
+    assert f"Left out {heading!r}" in " ".join(stock.notes)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"2SE": 2 * CV * CPUE},
+        {"3-yr avg": CPUE.rolling(3).mean().round(3)},
+        {"trend": CPUE.rolling(5, center=True).mean().round(3)},
+    ],
+    ids=" ".join,
+)
+def test_what_is_worked_out_from_an_index_is_not_another(read, columns):
+    assert_plain(read(columns))
+
+
+@pytest.mark.parametrize("heading", ["E", "Traps", "Pots hauled", "No. of nets"])
+def test_effort_is_not_taken_for_the_only_index(read, heading):
+    columns = {"cpue": None, heading: CATCH / CPUE}
+    with pytest.raises(fl.DataError, match="may be effort"):
+        read(columns)
+    assert list(read(columns, indices=[heading]).indices) == [heading]
+
+
+@pytest.mark.parametrize("heading", ["logCatch", "ln(landings)"])
+def test_a_logged_catch_is_refused(read, heading):
+    columns = {"catch": None, heading: np.log(CATCH + 1)}
+    with pytest.raises(fl.DataError, match=r"seems to hold logs.*catch="):
+        read(columns)
+    assert_allclose(read(columns, catch=heading).catch, columns[heading])
+
+
+def test_a_constant_code_does_not_hide_whose_errors_a_column_holds(read):
+    stock = read({"seas": 7 + 0 * YEAR, "se_log": np.sqrt(np.log1p(CV**2))})
+    assert_allclose(stock.cv["cpue"], CV)

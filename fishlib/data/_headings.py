@@ -57,8 +57,9 @@ UNRELATED = _set(
     "tac quota quotas advice price prices revenue cost sst temp temperature salinity depth nao amo "
     "pdo enso oxygen chlorophyll rainfall latitude longitude length id code flag stdevfac cuota kvote "
     "quote preis precio preco prix pris eur usd fuel temperatur temperatura profundidad profondeur "
-    "tiefe lbar sex prop proportion"
+    "tiefe lbar sex prop proportion tacc acl abc ofl ppos"
 )
+GEAR = _set("traps pots nets gillnets lines hauled lifted set fished number no of total")
 
 _LEVEL = r"(?:ci|cl|conf|confidence|limit|lim|bound|interval|\d\d)*"
 # Words that make a column a companion of another. They are matched with no spaces between them.
@@ -74,7 +75,8 @@ _MARKERS = {
     "|[qpx]?0?25|[qp]0?5|[qp]10|ci1",
     "upper": f"{_LEVEL}(?:u|hi|high|up|upp|upper|upr|uc[ilb]|ul|ub|max|maximum|sup|superior){_LEVEL}"
     "|[qpx]?975|[qp]95|[qp]90|ci2",
-    "width": r"(?:95|90)?(?:ci|conf|confint|confidenceinterval|moe|halfwidth|precision)(?:95|90)?",
+    "width": r"(?:95|90)?(?:ci|conf|confint|confidenceinterval|moe|halfwidth|precision)(?:95|90)?"
+    "|(?:2|196)x?s[ed]s?",
     "count": "count|samplesize|anzahl|obsn|antall?(?:hal|trekk)?"
     "|(?:n|no|nb|nr|num|number)(?:of)?(?:obs|haul|tow|station)?"
     f"|(?:n|no|nb|nr|num|number)?(?:of)?(?:{'|'.join(sorted(COUNTS))})",
@@ -161,6 +163,20 @@ def is_rate(heading: str) -> bool:
     return by_effort or (says(heading, RATE) and not yearly)
 
 
+def is_unrelated(heading: str) -> bool:
+    """Whether a heading is that of a limit or share of the catch, money, or the size of a fish."""
+    of_catch = says(heading, CATCH | LANDINGS | OTHER_CATCH)
+    if of_catch and (says(heading, ["limit", "limits", "cumulative"]) or is_percent(heading)):
+        return not says(heading, ABUNDANCE)
+    if says(heading, ABUNDANCE):
+        return False
+    sized = re.fullmatch(
+        "(?:mean|avg|average)(?:size|(?:fish|body)weight)(?:cm|mm)?", "".join(words(heading))
+    )
+    positive = is_percent(heading) and says(heading, ["positive", "pos"])
+    return bool(sized or positive or re.search("[$€£¥]", heading))
+
+
 def is_catch(heading: str) -> bool:
     """Whether a heading names the catch or some of it."""
     if name_and_unit(heading)[0] in (("ct",), ("obs", "c")):
@@ -169,7 +185,8 @@ def is_catch(heading: str) -> bool:
     named = says(heading, CATCH | LANDINGS | OTHER_CATCH) or (
         glued and glued[1] in CATCH | LANDINGS
     )
-    return bool(named) and not is_rate(heading) and not says(heading, UNRELATED | EFFORT | MODEL)
+    other = is_rate(heading) or is_unrelated(heading) or says(heading, UNRELATED | EFFORT | MODEL)
+    return bool(named) and not other
 
 
 def doubtful(heading: str) -> bool:

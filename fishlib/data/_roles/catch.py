@@ -10,6 +10,7 @@ from fishlib.data._roles.companions import names_companion
 from fishlib.data._roles.role import Verdicts
 
 _PART = "part of the catch"
+LOGGED = "Give the catch itself. If it is not logged, name it with catch="
 
 
 def find_catch(verdicts: Verdicts) -> None:
@@ -27,6 +28,8 @@ def find_catch(verdicts: Verdicts) -> None:
     caught = [h for h in whole if not says(h, _headings.LANDINGS)]
     for found in (tops, plain, caught, whole, named):
         if len(found) == 1:
+            if says(found[0], ["log", "ln"]) and verdicts.values(found[0]).max() < 25:
+                verdicts.doubt(found[0], "seems to hold logs", f"{LOGGED}{literal(found[0])}.")
             verdicts.give(found[0], "catch")
             return
 

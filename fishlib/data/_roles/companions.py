@@ -89,6 +89,7 @@ def find_bare(verdicts: Verdicts) -> None:
     kinds = {h: kind for h in verdicts.open if (kind := bare_marker(h))}
     owners = [h for h in verdicts.columns if h in verdicts.open and h not in kinds]
     owners = [h for h in owners if len(verdicts.values(h)) and not is_time(verdicts.columns[h])]
+    owners = [h for h in owners if verdicts.values(h).nunique() > 1] or owners  # not a fleet's code
     owners += verdicts.having("index")
     for heading, kind in kinds.items():
         column = verdicts.columns[heading]

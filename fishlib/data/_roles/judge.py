@@ -45,6 +45,8 @@ def judge(
     roles = {heading: verdicts.roles[heading] for heading in columns}
     doubts = [f"{role.why} {role.remedy}" for role in roles.values() if role.kind == "doubtful"]
     if not verdicts.having("catch"):
+        if logged := [doubt for doubt in doubts if catches.LOGGED in doubt]:
+            return roles, logged[0]
         return roles, catches.no_catch(verdicts, chosen)
     if doubts:
         doubt = min(doubts, key=lambda why: "assessment's output" not in why)

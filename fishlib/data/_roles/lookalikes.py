@@ -47,7 +47,9 @@ def find_by_heading(verdicts: Verdicts) -> None:
             continue
         if _is_model_output(heading, verdicts):
             verdicts.leave_out(heading, MODEL_OUTPUT)
-        elif "rate" in found and says(heading, _headings.OTHER_CATCH):
+        elif _headings.is_unrelated(heading) or (
+            "rate" in found and says(heading, _headings.OTHER_CATCH)
+        ):
             verdicts.leave_out(heading, "not an index of abundance")
         elif is_rate(heading) and "per" not in found and not says(heading, ABUNDANCE):
             continue
@@ -203,6 +205,10 @@ def find_repeats(verdicts: Verdicts) -> None:
             verdicts.leave_out(heading, f"{kept!r} again, on another scale")
         elif relations.is_log_of(a, b) or relations.is_anomaly_of(a, b):
             verdicts.leave_out(heading, f"{kept!r} again, as logs or anomalies")
+    for heading, other in permutations(series, 2):
+        a, b = verdicts.values(heading), verdicts.values(other)
+        if other not in verdicts.roles and relations.is_running_mean(a, b):
+            verdicts.leave_out(heading, f"a running mean of {other!r}")
     for heading in (h for h in series if h in verdicts.open):
         values = verdicts.values(heading)
         others = verdicts.table(h for h in verdicts.open if h != heading and h in series)
@@ -222,10 +228,20 @@ def find_unfit(verdicts: Verdicts) -> None:
     for heading in verdicts.open:
         if set(values := verdicts.values(heading)) == {0, 1} and len(values) > relations.FEWEST:
             verdicts.leave_out(heading, "only zeros and ones")
+        if _may_be_effort(heading, verdicts):
+            remedy = "If it is, give catch ÷ effort a column. If not, name it with indices="
+            verdicts.doubt(heading, "may be effort", f"{remedy}{literal([heading])}.")
         logged = any(re.fullmatch("(?:log|ln)(?:[cl]pue|index)?", word) for word in words(heading))
         if logged and verdicts.values(heading).max() < 25:
             remedy = "Give the index itself. If it is not logged, name it with indices="
             verdicts.doubt(heading, "seems to hold logs", f"{remedy}{literal([heading])}.")
+
+
+def _may_be_effort(heading: str, verdicts: Verdicts) -> bool:
+    """Whether the only series is headed as textbooks head effort, or as a number of gear."""
+    found = set(words(heading))
+    alone = verdicts.open == [heading] and not verdicts.having("index")
+    return alone and bool(found) and (found <= _headings.GEAR or found in ({"e"}, {"f"}))
 
 
 def find_strangers(verdicts: Verdicts) -> None:

@@ -105,6 +105,15 @@ def _is_constant(logs: Array, slack: Array, *varied: Array) -> bool:
     return _mostly(gaps <= allowed) and all(np.std(values) > 6 * noise for values in varied)
 
 
+def is_running_mean(means: pd.Series, values: pd.Series) -> bool:
+    """Whether one is the mean of the other over two to five years, ending in its own or about it."""
+    for span, centred in [(2, False), (3, False), (4, False), (5, False), (3, True), (5, True)]:
+        a, b, own = shared(means, values.rolling(span, center=centred).mean(), values)
+        if len(a) > 2 * FEWEST and np.abs(a - b).max() < 0.05 * np.abs(own - b).std():
+            return True
+    return False
+
+
 def proportional(first: pd.Series, second: pd.Series) -> bool:
     a, b = shared(first, second)
     if len(a) <= FEWEST or (ratio := np.log(a) - np.log(b)).std() > 0.2:
