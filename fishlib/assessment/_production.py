@@ -1,5 +1,6 @@
 """Assessing catches and indices, with a production model that suits a stock we know nothing of."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -12,7 +13,7 @@ from scipy import stats
 from fishlib import index_method, replacement_yield, spm
 from fishlib._arguments import positive
 from fishlib._text import number, quoted
-from fishlib.assessment import _checks, _refits
+from fishlib.assessment import _checks, _refits, _slips
 from fishlib.assessment._work import HEADLINES, Work
 from fishlib.data import Stock
 from fishlib.inference import LogNormal, Result
@@ -32,6 +33,11 @@ _UNMARKED = 3  # MSY ÷ the largest catch, beyond which an index cannot tell one
 _RULED_OUT = stats.chi2.ppf(0.95, 1) / 2  # the fall in log likelihood
 _FEWEST_STEPS, _STILL, _MOSTLY_STILL, _RUNS_ON = 8, 0.02, 0.4, 0.5
 _RECENT_YEARS = 20  # for replacement yield
+# The fit's own advice may be to use options that `assess` does not have.
+_NO_SUCH_OPTION = re.compile(r"(?<=\. )[^.]*(?:\bbounds?\b|[Ff]ix a parameter)[^.]*\.$")
+_INSTEAD = (
+    "Add years or another index, or give what you know of the start with b0=, or of a q with q=."
+)
 
 Options = dict[str, Any]
 
@@ -80,12 +86,19 @@ def assess(
         "sigma": "added",
         "harvest": "random_walk" if follows_biomass(stock.catch) else "free",
     }
+    work.checks += _slips.of_data(stock)
     work.announce("Fitting the state-space model")
     fit = work.attempt(_MAIN, lambda: _fit(stock, options, True)._with_indices_compared())
     if fit is None:
         work.checks.append(_checks.MADE(False, work.not_run.pop(_MAIN)))
     else:
         _record(work, fit, options)
+    work.checks = [
+        check
+        if check.passed
+        else check._replace(message=_NO_SUCH_OPTION.sub(_INSTEAD, check.message))
+        for check in work.checks
+    ]
     jobs: dict[str, Callable[[], Result]] = {
         "Production model with no process error or priors": partial(
             spm.fit, stock, sigma="added" if stock.cv.count().any() else "common", **shared
@@ -137,6 +150,7 @@ def _record(work: Work, fit: spm.StateSpaceFit, options: Options) -> None:
     work.fit, work.estimates, work.series = fit, fit.estimates.loc[_ROWS], fit.series
     work.method = _described(fit)
     work.notes += fit._setup.observations.notes
+    work.checks.append(_slips.catches_kept_up(stock.catch, fit.estimates.loc["B/Bmsy", "estimate"]))
     work.checks += checks_of(fit.checks.drop(_SUPERSEDED))
     work.checks += _checks.of_figures(fit.estimates, stock.catch)
     work.checks.append(_checks.recent_index(stock.indices, stock.catch.index[-1]))
@@ -169,8 +183,8 @@ def _shifted(name: str) -> list[str]:
 
 def _support(fit: spm.StateSpaceFit) -> float:
     """The log likelihood of the data, without the priors."""
-    logs = np.log(fit.estimates["estimate"])
     priors = fit.settings["priors"].items()
+    logs = np.log(fit.estimates.loc[[name for name, _ in priors], "estimate"])
     return fit.log_likelihood - sum(float(prior.log_density(logs[name])) for name, prior in priors)
 
 

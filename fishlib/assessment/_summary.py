@@ -10,6 +10,7 @@ from fishlib._failures import Failure, failures
 from fishlib._text import number, year_list
 from fishlib.assessment._checks import SCALE
 from fishlib.assessment._refits import counted
+from fishlib.assessment._slips import FALLEN, OF_DATA
 from fishlib.data import Stock
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 HEADINGS = ("What was read", "How the stock is doing", "Can it be trusted?", "What to try next")
 _NEAR = 1.1  # an estimate within this factor of its reference point leans neither way
 _WIDTH = 100
+_BY_PRIOR = ", but it rests on a prior more than on the data"
 _ASSURANCES = {
     "converged": "the fit converged",
     "independent residuals": "its residuals show no pattern",
@@ -54,7 +56,7 @@ def summarise(answer: "Answer") -> Summary:
     for failure in failures(answer.checks):
         finding, step = _split(failure.problem, answer._worded(failure.message))
         # Beside a stop, a caution's figures would be the very ones that are withheld.
-        told = answer.usable or failure.severity == "stop"
+        told = answer.usable or failure.severity == "stop" or failure.name in OF_DATA
         doubts.append(failure._replace(message=finding if told else ""))
         steps += [step] * (told and bool(step))
     if answer.usable:
@@ -105,18 +107,26 @@ def _status(answer: "Answer") -> list[str]:
     table, series = answer.estimates, answer.series
     year, unit = series.index[-1], f" {answer.stock.unit}".rstrip()
     biomass, fishing, msy = (table.loc[name] for name in ("B/Bmsy", "F/Fmsy", "MSY"))
+    failed = {failure.name for failure in failures(answer.checks)}
+    by_prior = SCALE.name in failed
     sentences = [
         f"In {year_list([year])} the stock was {_side(biomass)} the biomass that gives the maximum "
         f"sustainable yield (MSY): B/Bmsy is {_with_interval(biomass, '', '95% interval ')}."
     ]
-    if pd.notna(fishing["estimate"]):
+    reversible = "assumptions" in failed and biomass["lowest"] < 1 < biomass["highest"]
+    if reversible or failed & {*OF_DATA, FALLEN.name}:
+        sentences[0] += " There is reason to doubt this: see the caveats."
+    if fishing["estimate"] == 0:
+        sentences.append("There was no fishing.")
+    elif pd.notna(fishing["estimate"]):
+        # F/Fmsy is the catch over MSY and B/Bmsy, so it is known no better than MSY is.
         sentences.append(
-            f"Fishing was {_side(fishing)} the rate that gives MSY: F/Fmsy is {_with_interval(fishing)}."
+            f"Fishing was {_side(fishing)} the rate that gives MSY: F/Fmsy is {_with_interval(fishing)}"
+            f"{_BY_PRIOR * by_prior}."
         )
     yields = f"MSY is {_with_interval(msy, unit)}"
     yields += " in the units of the catch" * (not unit)
-    if SCALE.name in answer.checks.index[~answer.checks["passed"]]:
-        yields += ", but it rests on a prior more than on the data"
+    yields += _BY_PRIOR * by_prior
     if "catch" in series and pd.notna(catch := series["catch"].iloc[-1]):
         yields += f". The catch of {year} was {number(catch, 3)}{unit}"
     return [*sentences, f"{yields}."]
@@ -124,7 +134,7 @@ def _status(answer: "Answer") -> list[str]:
 
 def _side(row: pd.Series) -> str:
     side = "above" if row["estimate"] > 1 else "below"
-    if not row["lower"] <= 1 <= row["upper"]:
+    if not (row["lower"] <= 1 <= row["upper"] or row["lowest"] < 1 < row["highest"]):
         return side
     return "near" if 1 / _NEAR < row["estimate"] < _NEAR else f"probably {side}"
 
