@@ -5,6 +5,7 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import apps
+import assessment
 import bayes
 import bootstrap
 import catch_at_age
@@ -12,4 +13,4 @@ import closed_loop
 from common import show
 
 if __name__ == "__main__":
-    show(bootstrap.rows, bayes.rows, catch_at_age.rows, closed_loop.rows, apps.rows)
+    show(*(part.rows for part in (bootstrap, bayes, assessment, catch_at_age, closed_loop, apps)))
