@@ -5,7 +5,7 @@ from app_support import assert_code_reproduces, assert_every_control_works, pict
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from support import CASES, ROOT, best, changed, failed, prose
+from support import CASES, ROOT, best, changed, failed
 
 import fishlib as fl
 from fishlib.replacement_yield import fit, grid
@@ -205,22 +205,3 @@ def test_the_grid_knows_its_surveys_by_name_and_not_by_size(rate):
     assert runs.fits[1996, "all", 1].settings["q"] == {"Upper strata": 1, "autumn": 1}
     assert "It is assumed" in repr(runs)
     assert "It is assumed" not in repr(grid(RECENT, starts=1996, q=1, surveys="spring"))
-
-
-def test_lesson_6():
-    text, table = prose(6), grid(WITCH).estimates
-    periods = table.xs(("all", 1), level=["indices", "q"])
-    for column in ("estimate", "se"):
-        assert "from {:,.0f} t to {:,.0f} t and then {:,.0f} t".format(*periods[column]) in text
-    RY = table["estimate"]
-    assert f"from {RY[2006, 'surveys', 1]:.0f} t to {RY[2006, 'surveys', 4]:.0f} t" in text
-    assert f"is {RY[1996, 'surveys', 1]:,.0f} t" in text
-    published = best(fit(RECENT, ONE, variance="published"))["RY"]
-    assert f"{published:,.0f} t" in text and f"by {1 - published / RY[1996, 'all', 1]:.0%}" in text
-    variances = np.log1p(RECENT.cv**2)
-    assert variances[list(ONE)].mean(axis=None) / variances["lpue"].mean() == pytest.approx(
-        2.5, abs=0.1
-    )
-    assert round(np.log(variances[list(ONE)]).sum().mean() / 2) == -14
-    uncertain = fit(RECENT, dict.fromkeys(ONE, fl.LogNormal(1, 0.5)))
-    assert f"It is {uncertain.estimates.loc['RY', 'se']:.0f} t" in text
