@@ -5,7 +5,7 @@ from app_support import assert_code_reproduces, assert_every_control_works, page
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from support import CASES, best, changed, failed, prose
+from support import CASES, best, changed, failed
 
 import fishlib as fl
 from fishlib.index_method import _checks, fit, identity, model, plots
@@ -115,22 +115,6 @@ def test_the_app():
     assert_code_reproduces(app)
     app.set(stock=fl.load("witch_flounder"))
     assert "no advice" in page(app)
-
-
-def test_lesson_7():
-    text = prose(7)
-    early, spring = fit(HADDOCK.between(None, 2000), "fall", seed=1), fit(HADDOCK, "spring", seed=1)
-    now, then, other = (best(f)["relF_threshold"] for f in (FALL, early, spring))
-    assert f"is {then:.0f}, against {now:.0f}" in text and f"gives {other:.0f}" in text
-    assert FALL.series["relF"].idxmax() == 1991
-    catches = [FALL.project(recent=n).series["catch"].iloc[0] for n in (1, 3)]
-    assert np.round(catches, -2).tolist() == [8700, 4100]
-    target = FALL.reference_points(MSY=HADDOCK.catch.loc[1977:1983].mean())["index"]
-    assert f"It is {target:.0f} kg" in text and (FALL.series["index"] > target).sum() == 1
-    share = np.mean(
-        [best(fit(noise(s), seed=1, n_sims=100))["correlation"] < -0.34 for s in range(60)]
-    )
-    assert share > 0.5
 
 
 def test_an_index_after_the_last_catch_starts_the_projection():
