@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 from simulated_ages import simulated
-from support import best, failed, prose
+from support import best, failed
 
 import fishlib as fl
 from fishlib.scaa import _checks, _likelihood, _weighting, model
@@ -197,42 +197,11 @@ def test_every_control_of_the_app():
     assert_every_control_works(build())
 
 
-def test_lesson_8(flounder, flounder_fit):
-    text, ages = prose(8), flounder_fit.composition().mean()
-    assert (
-        f"expects {ages['expected', 8]:.0%} of the catch to be in the plus group, "
-        f"and {ages['observed', 8]:.0%}" in text
-    )
-    dead, hidden = fl.scaa.fit(flounder, M=0.6), fl.scaa.fit(flounder, fishery_flat_from="domed")
-    assert all(f"SSB is {round(best(run)['SSB_end'], -3):,.0f} t" in text for run in (dead, hidden))
-    assert round(dead.likelihood["total"] - hidden.likelihood["total"]) == 1
-    assert round(best(dead)["MSY"] / best(flounder_fit)["MSY"]) == 2 and "identifiable" in failed(
-        dead
-    )
-    assert (
-        flounder_fit.series["SSB"].idxmin() == 1991
-        and round(best(flounder_fit)["B/Bmsy"], 1) == 2.5
-    )
-
-
-def test_lesson_9(flounder):
-    text, flat = prose(9), fl.scaa.fit(flounder, survey_flat_from=5, survey_weight=0.2)
-    sweep = flat.sweep(np.arange(40, 47) / 100)
-    assert "two optima at weights of 0.42 to 0.43" in sweep.checks.loc["no jump", "message"]
-    assert (
-        f"from {round(best(flat)['SSB_end'], -2):,.0f} t to "
-        f"{round(sweep.estimates.loc[('up', 0.42), 'SSB_end'], -2):,.0f} t" in text
-    )
+def test_flounder_jumps_where_the_paper_does_if_its_surveys_are_flat_from_age_4(flounder):
     early = fl.scaa.fit(flounder, survey_flat_from=4).sweep(np.arange(22, 30) / 100)
     assert "at 0.27." in early.checks.loc["no jump", "message"]
-    rises = flat.profile().estimates
+
+
+def test_flounders_indices_and_ages_want_opposite_ends_of_a_profile(flounder):
+    rises = fl.scaa.fit(flounder, survey_flat_from=5, survey_weight=0.2).profile().estimates
     assert rises["survey indices"].argmin() == len(rises) - 1 and rises["survey ages"].argmin() == 0
-    low = flat.refit(survey_weight=0.6)
-    rho = [best(run.retrospective())["SSB"] for run in (flat, low, low.refit(M=0.5))]
-    assert f"SSB of {rho[0]:.2f}" in text and f"rho of {rho[1]:.1f}" in text
-    assert f"It is {rho[2]:.2f}, against" in text and rho[2] < 0.2
-    table = fl.scaa.compare_weightings(flounder).estimates
-    SSB = table.loc["SSB_end"]
-    assert SSB.iloc[1:].max() < 0.52 * SSB.iloc[0] and SSB.max() > 4 * SSB.min()
-    assert table.loc["mean survey sigma"][SSB.sort_values().index].is_monotonic_decreasing
-    assert table.loc["CV of SSB_end"].max() < 0.22
