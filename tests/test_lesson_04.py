@@ -1,43 +1,107 @@
 """What lesson 4 says about its results."""
 
+import nbformat
 import numpy as np
 import pytest
-from support import best, failed, prose
+from scipy import optimize, stats
+from support import LESSONS, best, failed, prose
 
 import fishlib as fl
+from fishlib.course import check
+from fishlib.course._answers.lesson_04 import ahead_residuals, noisy_path
+from fishlib.course.sliders.lesson_04 import two_errors
 
-HELD = {"MSY": 21_000}
+
+def test_lesson_4_examples():
+    catch, errors = np.array([10.0, 20, 5]), np.array([0.1, -0.2, 0])
+    path = noisy_path(0.4, 100, catch, errors)
+    assert "the answer is {:.0f}, {:.1f} and {:.1f}".format(*path) in prose(4)
+    assert ahead_residuals(0.4, 100, 2, catch, 2 * path) == pytest.approx(errors[:-1])
+    assert noisy_path(0.4, 100, catch, 0 * errors) == pytest.approx([100, 90, 73.6])
+    first, second = ahead_residuals(0.4, 100, 0.1, catch, np.array([5, 6, 4]))
+    assert f"the answer is {first:.3f} and −{-second:.3f}" in prose(4)
 
 
-def test_lesson_4_process_error(hake, redfish):
+def test_lesson_4_takes_other_right_answers():
+    def in_shares(r, K, catch, errors):
+        share = 1.0
+        for removed, error in zip(catch, errors, strict=True):
+            yield share * K
+            share = max(np.exp(error) * (share * (1 + r - r * share) - removed / K), 0)
+
+    def in_index_units(r, K, q, catch, index):
+        return [
+            np.log(after / max(now + r * now * (1 - now / (q * K)) - q * removed, q * 1e-10))
+            for now, after, removed in zip(index, index[1:], catch, strict=False)
+        ]
+
+    assert check("4.stock", in_shares).status == check("4.ahead", in_index_units).status == "right"
+
+
+def test_lesson_4_slider():
+    app = two_errors(noisy_path)
+    for sd, gone in [(0.2, 0.5), (0.1, 0.3), (0.0, 0)]:
+        app.set(sd=sd)
+        assert round((app.result.estimates.loc[1988] == 0).mean(), 1) == gone
+    assert "one biomass for each catch" in two_errors(lambda *_: [1.0])._messages.value
+
+
+def test_lesson_4_residuals_give_the_librarys_fit(hake, hake_fit):
+    data = hake.catch.to_numpy(), hake.indices["cpue"].to_numpy()
+    start = np.log([0.3, 4000, 0.0003])
+    found = optimize.least_squares(lambda logs: ahead_residuals(*np.exp(logs), *data), start)
+    theirs = best(fl.spm.fit(hake, errors="process"))
+    ours = [*np.exp(found.x), np.sqrt(2 * found.cost / 20)]
+    assert ours == pytest.approx(theirs[["r", "K", "q[cpue]", "sigma_process"]].to_list(), rel=1e-3)
+    assert f"jumps by {theirs['sigma_process']:.0%} a year" in prose(4)
+    assert f"off by {best(hake_fit)['sigma']:.0%}" in prose(4)
+
+
+def test_lesson_4_both_errors(hake, redfish):
     text = prose(4)
     assert best(fl.spm.state_space(hake))["sigma_process"] == pytest.approx(0.01)
     fits = [fl.spm.state_space(hake, fixed={"sigma_process": sd}) for sd in (0.01, 0.05, 0.1, 0.15)]
     assert f"from {best(fits[0])['B/Bmsy']:.2f} to {best(fits[-1])['B/Bmsy']:.2f}" in text
-    assert np.ptp([fit.log_likelihood for fit in fits]) < 1.92
-    assert fits[-1].residuals.abs().max().max() < 0.01
-    assert all(fit.series.loc[1988, "biomass"] > 1.3 * fit.series["biomass"].min() for fit in fits)
+    heights = [fit.log_likelihood for fit in fits]
+    assert "are {:.1f}, {:.1f}, {:.1f} and {:.1f}".format(*heights) in text
+    assert np.ptp(heights) < 1.92 and fits[-1].residuals.abs().max().max() < 0.01
     high = [best(fl.spm.state_space(hake, 2, fixed={"sigma_process": sd})) for sd in (0.01, 0.15)]
     assert "give {:.2f} to {:.2f}".format(*(row["B/Bmsy"] for row in high)) in text
-    noisy = fl.spm.state_space(redfish, 0.5)
-    assert noisy.series["B/Bmsy"].max() > 3
-    assert failed(noisy) == ["identifiable"] and f"gives {best(noisy)['r']:.2f} with no" in text
-    assert (noisy.series.loc[2016:2018, "process_error"] < 0).all()
+    assert "variances separated" not in failed(fl.spm.state_space(redfish, 0.5))
 
 
-def test_lesson_4_priors_and_drift(hake, albacore, albacore_fit, redfish):
+def test_lesson_4_writes_out_the_published_priors():
+    (cell,) = (c for c in nbformat.read(LESSONS[3], 4).cells if "priors = {" in c.source)
+    names, published = {"fl": fl}, fl.spm.meyer_millar()
+    exec(cell.source, names)
+    assert names["bounds"] == published["bounds"]
+    assert names["priors"].keys() == published["priors"].keys()
+    for name, prior in names["priors"].items():
+        assert vars(prior) == pytest.approx(vars(published["priors"][name]), rel=0.003)
+    for name, digits in [("r", 2), ("K", 0), ("sigma", 2), ("sigma_process", 2)]:
+        first, second, *power = vars(names["priors"][name]).values()
+        law = stats.invgamma(first, scale=second) if power else stats.lognorm(second, scale=first)
+        low, high = np.array(law.interval(0.95)) ** (0.5 if power else 1)
+        assert f"# {low:.{digits}f} to {high:.{digits}f}" in cell.source
+
+
+def test_lesson_4_drift(hake):
     text = prose(4)
-    tight = fl.spm.fit(albacore, priors={"r": fl.LogNormal(0.1, 0.1)})
-    assert f"from {best(albacore_fit)['MSY']:.0f} to {best(tight)['MSY']:.0f} kt" in text
-    assert "priors agree" in failed(tight)
-    plain, prior = (
-        fl.spm.fit(redfish, 0.5, priors=p) for p in ({}, {"r": fl.LogNormal(0.15, 0.4)})
-    )
-    assert f"from {best(plain)['r']:.2f} to {best(prior)['r']:.2f}" in text
     fits = [fl.spm.fit(hake, 2, drift=rate / 100) for rate in range(4)]
     none, one, two, three = map(best, fits)
     assert all(fit.passed for fit in fits) and f"{1.02**23 - 1:.0%} more efficient" in text
+    assert np.ptp([best(fit)["sigma"] for fit in fits]) < 0.006
     assert f"from {none['B/Bmsy']:.2f} to {two['B/Bmsy']:.2f}" in text
     assert three["B/Bmsy"] < 1 < three["F/Fmsy"]
-    assert f"{three['MSY']:.0f} to {one['MSY']:.0f} kt" in text
-    assert fits[3].bootstrap(300, seed=1).project(catch=175, seed=1).risks()["met"].all()
+    assert f"{three['MSY']:.0f} to {one['MSY']:.0f} kt and not {none['MSY']:.0f} kt" in text
+    assert f"the {three['Fmsy'] * fits[3].series.loc[1988, 'biomass']:.0f} kt that" in text
+
+
+def test_lesson_4_open_problem(albacore, albacore_fit):
+    r, se = fl.spm.fit(albacore.between(1967, 1988)).estimates.loc["r", ["estimate", "se"]]
+    assert f"$r = {r:.2f}$, with a standard error of {se / r:.2f}" in prose(4)
+    hers = fl.spm.fit(albacore, priors={"r": fl.LogNormal(0.36, 0.28)})
+    assert hers.passed and len(failed(albacore_fit)) == 2
+    ends = [end for f in (albacore_fit, hers) for end in f.estimates.loc["r", ["lower", "upper"]]]
+    assert "from {:.2f}–{:.2f} to {:.2f}–{:.2f}".format(*ends) in prose(4)
+    assert (hers.estimates["se"] < 0.75 * albacore_fit.estimates["se"])[["K", "MSY"]].all()

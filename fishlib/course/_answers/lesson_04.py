@@ -1,0 +1,193 @@
+"""Process error, priors and drifting catchability."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from fishlib._typing import Array
+from fishlib.course._exercise import Choice
+from fishlib.course._function import Function
+from fishlib.spm import model
+
+_FLOOR = 1e-10
+
+
+def _stepping(step: Callable[..., Any], floor: float = 0.0) -> Callable[..., Array]:
+    """The path that comes of `step(B, C, r, K, error)`."""
+
+    def path(r: float, K: float, catch: Array, errors: Array) -> Array:
+        biomass = [float(K)]
+        for removed, error in zip(catch[:-1], errors, strict=False):
+            biomass.append(max(step(biomass[-1], removed, r, K, error), floor))
+        return np.array(biomass)
+
+    return path
+
+
+def _noisy_step(B: float, C: float, r: float, K: float, error: float) -> Any:
+    return model.step(B, C, r, K) * np.exp(error)
+
+
+def noisy_path(r: float, K: float, catch: Array, errors: Array) -> Array:
+    """Biomass at the start of each catch year, from K, under these process errors."""
+    return _stepping(_noisy_step)(r, K, catch, errors)
+
+
+def ahead_residuals(r: float, K: float, q: float, catch: Array, index: Array) -> Array:
+    """For each year but the first, log biomass less the log predicted from the year before."""
+    B = np.asarray(index) / q
+    return np.log(B[1:] / np.maximum(model.step(B[:-1], np.asarray(catch)[:-1], r, K), _FLOOR))
+
+
+def _stock() -> Function:
+    def forgotten(r: float, K: float, catch: Array, errors: Array) -> Array:
+        return noisy_path(r, K, catch, 0 * errors) * np.exp(np.r_[0, errors[:-1]])
+
+    def whole_numbers(r: float, K: float, catch: Array, errors: Array) -> Array:
+        return np.floor(
+            _stepping(lambda *state: np.floor(_noisy_step(*state)))(r, K, catch, errors)
+        )
+
+    return Function(
+        noisy_path,
+        [
+            (0.3, 1000, [100, 150, 80], [0.2, -0.1, 0.3]),
+            (0.5, 200, [0, 0, 0, 0], [-0.5, 0, 0, 0.1]),
+            (0.25, 640.5, [20], [0.4]),
+            (0.8, 50.5, [12.5, 9, 3, 0, 8], [0.3, 0.25, -0.4, 0.05, -0.2]),
+            (0.2, 100, [60, 70, 10, 0], [-0.1, 0.2, 0.1, 0]),
+        ],
+        "Each error now lives on in all the years that follow it.",
+        "Add production and take the catch, multiply all of that by np.exp(errors[t]), and let "
+        "nothing fall below 0.",
+        [
+            (
+                forgotten,
+                "Your errors are forgotten after a year, like observation errors. Work out each "
+                "year from the biomass that the last error left.",
+            ),
+            (
+                lambda r, K, catch, errors: noisy_path(r, K, catch, errors[1:]),
+                "It looks as if you use next year's error. errors[t] goes with catch[t].",
+            ),
+            (
+                lambda r, K, catch, errors: noisy_path(r, K, np.roll(catch, -1), errors),
+                "It looks as if you take next year's catch.",
+            ),
+            (
+                lambda r, K, catch, errors: noisy_path(r, K, np.r_[catch, 0], errors),
+                "You have one year too many. The last catch and the last error are not used.",
+            ),
+            (
+                _stepping(lambda B, C, r, K, e: model.step(B, C, r, K) * e),
+                "The errors are logarithms. Multiply by np.exp(errors[t]).",
+            ),
+            (
+                _stepping(lambda B, C, r, K, e: model.step(B, C, r, K) * (1 + e)),
+                "The factor is np.exp(errors[t]), which is only roughly 1 + errors[t].",
+            ),
+            (
+                _stepping(lambda B, C, r, K, e: model.step(B, C, r, K) + e),
+                "Do not add the error. Multiply by np.exp(errors[t]).",
+            ),
+            (
+                _stepping(lambda B, C, r, K, e: model.step(B, C * np.exp(e), r, K)),
+                "Your error multiplies only the catch. Put brackets around the whole sum.",
+            ),
+            (
+                _stepping(lambda B, C, r, K, e: model.step(B, C, r * np.exp(e), K)),
+                "Your error multiplies only the production. It should multiply the whole sum.",
+            ),
+            (
+                _stepping(lambda B, C, r, K, e: _noisy_step(B, 0, r, K, e) - C),
+                "Take the catch first, and then multiply what is left.",
+            ),
+            (
+                _stepping(_noisy_step, -np.inf),
+                "This stock runs out, and cannot hold less than nothing. Use max(..., 0).",
+            ),
+            (whole_numbers, "Your array holds whole numbers only. Make it with np.zeros(n)."),
+        ],
+        item="year",
+    )
+
+
+def _ahead() -> Function:
+    def comparing(compare: Callable[..., Array]) -> Callable[..., Array]:
+        return lambda r, K, q, catch, index: compare(index / q, model.step(index / q, catch, r, K))
+
+    def log(predicted: Array) -> Array:
+        return np.log(np.maximum(predicted, _FLOOR))
+
+    def never_corrected(r: float, K: float, q: float, catch: Array, index: Array) -> Array:
+        return (np.log(index / q) - log(model.biomass(catch, r, K, index[0] / q / K)[:-1]))[1:]
+
+    return Function(
+        ahead_residuals,
+        [
+            (0.3, 1000, 0.01, [100, 150, 80], [8, 7, 7.5]),
+            (0.5, 200, 2, [30, 0, 45, 10], [440, 310, 390, 275]),
+            (0.25, 640, 0.5, [20, 35], [300, 260]),
+            (0.2, 100, 0.1, [20, 70, 10], [9, 5, 2]),
+        ],
+        "If the index is exact, these are the process errors themselves.",
+        "Let B = index / q. Predict from B[:-1] and catch[:-1], and compare the logs with B[1:].",
+        [
+            (
+                lambda *given: -ahead_residuals(*given),
+                "The sign is reversed: it is observed less predicted.",
+            ),
+            (
+                lambda r, K, q, *data: ahead_residuals(r, K, 1, *data),
+                "You left out q. The biomass is index / q.",
+            ),
+            (
+                lambda r, K, q, *data: ahead_residuals(r, K, 1 / q, *data),
+                "The index is q·B, so divide it by q to get the biomass.",
+            ),
+            (
+                lambda r, K, q, catch, index: ahead_residuals(r, K, q, np.roll(catch, -1), index),
+                "It looks as if you take next year's catch. catch[t] goes with B[t].",
+            ),
+            (
+                never_corrected,
+                "You predict from your last prediction. Start each year afresh from index / q.",
+            ),
+            (
+                comparing(lambda B, predicted: (np.log(B) - log(predicted))[:-1]),
+                "You compare each prediction with the year that it came from. Use the year after.",
+            ),
+            (
+                lambda *given: np.r_[0, ahead_residuals(*given)],
+                "Nothing predicts the first year, so leave it out.",
+            ),
+            (
+                comparing(lambda B, predicted: B[1:] - np.maximum(predicted[:-1], _FLOOR)),
+                "Take the log of each before subtracting.",
+            ),
+            (
+                comparing(lambda B, predicted: np.log(B[1:] / predicted[:-1])),
+                "One prediction is negative, and has no log. Use np.maximum(predicted, 1e-10).",
+            ),
+        ],
+        item="residual",
+    )
+
+
+def _advice() -> Choice:
+    return Choice(
+        "c",
+        {
+            "a": "The fits with 1, 2 and 3% pass every check too. Can a check on the fit tell a "
+            "trend in q from a trend in biomass?",
+            "b": "Sigma differs only in its third decimal place, which is chance. These data hold "
+            "almost no news of the drift.",
+            "c": "The data cannot choose, so the advice has to hold whichever is true.",
+            "d": "Process error changes the stock, and the index still follows it with one q. A "
+            "rising q would be taken for a healthier stock, just as before.",
+        },
+    )
+
+
+EXERCISES = {"4.stock": _stock, "4.ahead": _ahead, "4.advice": _advice}
