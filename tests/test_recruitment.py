@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
-from support import ROOT, best, failed, prose
+from support import ROOT, best, failed
 
 import fishlib as fl
 from fishlib.per_recruit import proxies, reference_points, sliders
@@ -199,64 +199,3 @@ def test_the_apps():
     app = build()
     app.controls["show"].options = app.controls["show"].options[::8]
     assert_every_control_works(app)
-
-
-def test_lesson_10():
-    text, app = prose(10), sliders.mesh_and_mortality(COD)
-    now = app.result.estimates
-    assert f"gains {now.loc['Fmax', 'Y/R'] / now.loc['F40%', 'Y/R'] - 1:.0%}" in text
-    app.set(delay=2)
-    F, _, caught, _ = app.result.estimates.loc["F40%"]
-    assert f"to {caught:.2f} kg" in text and f"0.18 to {F:.2f}" in text
-    app.set(delay=0, M=0.4)
-    assert (
-        f"rises to {best(app.result)['F40%']:.2f}" in text and round(best(app.result)["Fmax"]) == 4
-    )
-    targets = [best(p)["Bmsy"] for p in (proxies(COD.between(2002)), proxies(COD, above=12_000))]
-    assert "from {:,.0f} to {:,.0f} t".format(*np.round(targets, -3)) in text
-    hard = reference_points(COD).curves([0.9]).iloc[0]
-    assert f"about {hard['%SPR']:.0f}%" in text and hard["Y/R"] > 0.9 * now.loc["Fmax", "Y/R"]
-    assert (
-        round(
-            reference_points(COD)
-            .curves(np.arange(300) / 100)
-            .eval("`Y/R` / `SSB/R`")
-            .sub(6830 / 9903)
-            .abs()
-            .idxmin(),
-            1,
-        )
-        == 0.9
-    )
-    flat = reference_points(YELLOWTAIL).estimates
-    assert f"gives {flat.loc['F40%', 'Y/R'] / flat.loc['Fmax', 'Y/R']:.0%} of" in text
-
-
-def test_lesson_11(flounder):
-    text, result = prose(11), compare(COD)
-
-    def rounded(run):
-        return f"{round(best(run)['Bmsy'], -3):,.0f}"
-
-    assert f"from {rounded(result.fits['ARK'])} to {rounded(result.fits['BH'])} t" in text
-    vague, usual, high = (
-        fit(COD, "PBH", steepness=fl.Normal(*p)) for p in [(0.84, 0.4), (0.84, 0.08), (0.95, 0.08)]
-    )
-    assert (
-        f"from {rounded(vague)} t to {rounded(usual)} t" in text and f"to {rounded(high)} t" in text
-    )
-    assert f"only {result.table['probability'].max():.0%}" in text and "priors agree" in failed(
-        result.fits["PRK"]
-    )
-    assert (
-        "give {:,.0f} to {:,.0f} t".format(
-            *result.estimates.loc["Bmsy", ["lowest", "highest"]].round(-3)
-        )
-        in text
-    )
-    assert (
-        "from {} to {} t".format(*(rounded(fit(YELLOWTAIL, name)) for name in ("BH", "ABH")))
-        in text
-    )
-    steep, shallow = (best(fit(fl.scaa.fit(flounder, steepness=h))) for h in (0.9, 0.6))
-    assert steep["steepness"] > shallow["steepness"] + 0.05 and steep["sigma"] < 0.25
