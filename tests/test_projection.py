@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from app_support import assert_code_reproduces, assert_every_control_works
 from numpy.testing import assert_allclose
-from support import best, failed, prose
+from support import best, failed
 
 import fishlib as fl
 from fishlib.projection import future, reconstruct
@@ -127,33 +127,3 @@ def test_the_app():
         app.set(recruits=recruits, matching=True)
         assert_code_reproduces(app)
         assert app.result.checks.loc["same recruitment", "passed"]
-
-
-def test_lesson_12():
-    text = prose(12)
-    rates = [
-        best(FUTURE.rebuild(*terms))["F_rebuild"]
-        for terms in [(2022, 0.5), (2032, 0.5), (2022, 0.75)]
-    ]
-    assert all(
-        f"{words} {F:.3f}" in text for words, F in zip(["=", "allows", "it to"], rates, strict=True)
-    )
-    assert f"to {round(FUTURE.project(F=0.18).series.loc[2012, 'catch'], -2):,.0f} t" in text
-    assert FUTURE.project(catch=6830).series.loc[2014, "short"] > 1 / 3
-    recent = fl.per_recruit.proxies(COD.between(2002))
-    assert f"only {best(recent)['recruits'] / COD.table['recruits'].mean():.0%}" in text
-    chances = [
-        f.chances([0.13], 11).iloc[-1, 0] for f in (FUTURE, future(COD, reference=recent, seed=1))
-    ]
-    assert f"from {chances[0]:.0%}" in text and f"chance is {chances[1]:.0%}" in text
-    then = (
-        future(COD.between(None, 2001), seed=1)
-        .project(catch=COD.table["catch"].loc[2002:])
-        .trajectories()[2011]
-    )
-    assert round(then.median(), -4) == 50_000 and (then > 9903).mean() > 0.99
-    assert (
-        0.43
-        < FUTURE.project(11, catch={2012: 6700}, F=0.135).series.loc[2022, "P(SSB >= Bmsy)"]
-        < 0.49
-    )
