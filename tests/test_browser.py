@@ -145,9 +145,10 @@ def test_an_app_fits_the_screen_and_follows_its_slider(page, voila, path):
 def test_a_lesson_under_voila_has_equations_code_and_working_sliders(page, voila, path):
     visit(page, voila, f"lessons/{path.name}")
     app = page.locator(".fishlib-app").first
-    if "manager" in path.name:  # its sliders show nothing until a turn is played
-        app.get_by_role("button", name="Set for 3 years").click()
-        expect(app).to_contain_text("turn 4 of 15")
+    if "manager" in path.name:  # the game's sliders show nothing until a turn is played
+        for words in [*(f"turn {turn} of 15" for turn in (4, 7, 10, 13)), "You lose."]:
+            app.get_by_role("button", name="Set for 3 years").click()
+            expect(app).to_contain_text(words)
     else:
         move_first_slider(app)
     expect(page.locator("mjx-container[display=true]").first).to_be_visible()

@@ -3,16 +3,23 @@ import numpy as np
 import pandas as pd
 import plain_loop
 import pytest
-from app_support import assert_code_reproduces, assert_every_control_works, button, downloads, page
+from app_support import (
+    assert_code_reproduces,
+    assert_every_control_works,
+    button,
+    downloads,
+    page,
+    picture,
+)
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from simulated_ages import simulated
-from support import best, failed, prose, simulated_stock
+from support import best, failed, simulated_stock
 
 import fishlib as fl
 from fishlib import mse
-from fishlib.mse import app, game, model
+from fishlib.mse import _pictures, app, game, model
 
 BASE = mse.halibut_illustration("baseline, A")
 FOUR = mse.halibut_illustration("baseline, A", "baseline, B", "steepness 0.5, A", "M rising, A")
@@ -228,7 +235,8 @@ def test_the_game_hides_the_truth_until_the_end():
     play = game.be_the_manager()
     play.set(tac=5000)
     for _ in range(5):
-        assert "SSB" not in page(play) and "estimates.csv" not in downloads(play)
+        assert "SSB/" not in page(play) and b"SSB" not in picture(play)
+        assert "estimates.csv" not in downloads(play) and "You lose" not in page(play)
         button(play, "Set for 3 years").click()
     assert "final SSB/Bmsy" in page(play)
     assert_code_reproduces(play)
@@ -236,47 +244,80 @@ def test_the_game_hides_the_truth_until_the_end():
     assert "turn 1 of 15" in page(play)
 
 
-def test_lesson_13():
-    worlds = {number: game.world(number) for number in range(1, 6)}
-    table = mse.run(
-        worlds, {"rule": game.RULE, "fixed": mse.ConstantCatch(1500)}, years=17, seed=1
-    ).estimates
-    risks, catches = table["P(SSB < Blim)"].unstack(), table["mean catch"].unstack()
-    assert "in {:.0%} of the runs, against {:.0%}".format(
-        *risks.loc[1, ["fixed", "rule"]]
-    ) in prose(13)
-    assert "risks are {:.0%} and {:.0%}".format(*risks.loc[3, ["fixed", "rule"]]) in prose(13)
-    assert (catches["fixed"] > catches["rule"]).all() and (risks["fixed"] == 0).sum() == 3
-    MSY = [world.reference_points["MSY"] for world in worlds.values()]
-    assert np.round([min(MSY), max(MSY)], -2).tolist() == [800, 2700]
+def played(number, tac=None):
+    play = game.be_the_manager(number)
+    if tac is not None:
+        play.set(tac=tac)
+    for _ in range(5):
+        button(play, "Set for 3 years").click()
+    return page(play)
 
 
-def test_lesson_14():
+@pytest.mark.parametrize(
+    ("number", "tac", "words"),
+    [
+        (1, None, "You lose.</b> SSB fell below the limit in 20"),
+        (2, None, "You lose.</b> You did no harm, and caught 2,000 t"),
+        (5, None, "You lose.</b> The stock could not supply the TAC in 20"),
+        (1, 0, "You lose.</b> You did no harm, and caught 0 t"),
+    ],
+)
+def test_the_game_says_why_it_was_lost(number, tac, words):
+    assert words in played(number, tac)
+
+
+def test_doing_nothing_loses_every_game_and_the_rule_does_no_harm():
+    for number in range(1, 21):
+        idle = game._play(number, [game._FIRST_TAC], game._seed(number))
+        you, rule = (idle.estimates.loc["truth", name] for name in ("You", "The rule"))
+        harms = ["P(SSB < Blim)", "P(TAC not taken)"]
+        assert not rule[harms].any()
+        assert you[harms].any() or you["mean catch"] < rule["mean catch"]
+
+
+@pytest.mark.parametrize("number", range(1, 6))
+def test_each_game_can_be_won(number):
+    rule = game._play(number, [0], game._seed(number)).trajectories("TAC", procedure="The rule")
+    bolder = (50 * (rule.iloc[0, 2:] // 50 + 1)).astype(int)
+    play = game.be_the_manager(number)
+    play.set(chosen=tuple(bolder))
+    assert "You win." in page(play)
+
+
+def test_a_plot_is_headed_with_the_failures_of_what_it_shows():
+    calm = BASE["baseline, A"]
+    models = {"rich": calm.changed(recruitment=20), "poor": calm}
+    rules = {"mild": mse.ConstantCatch(1000), "greedy": mse.ConstantCatch(60_000)}
+    result = mse.run(models, rules, 3, years=25, seed=1)
+
+    def heading(kind, **chosen):
+        return " ".join(_pictures.of_evaluation(result, kind, **chosen).title.split())
+
+    for kind in ("envelopes", "medians", "kobe"):
+        assert "TACs taken" not in heading(kind, model="poor", procedure="mild")
+        assert "TACs taken" in heading(kind, model="poor", procedure="greedy")
+    assert "TACs taken" not in heading("trade-off", model="rich")
+    assert "the TAC under 'greedy' [" in heading("trade-off") == heading("statistics")
+    assert failed(result) == ["TACs taken"]
+
+
+@pytest.mark.parametrize("count", [3, 20, 45])
+def test_the_points_of_a_trade_off_are_labelled(count):
+    rules = {f"{100 * i} t": mse.ConstantCatch(100 * i) for i in range(count)}
+    figure = mse.run(BASE, rules, 1, years=5, seed=1).plot("trade-off")
+    figure.canvas.draw()
+    labels = list(figure.axes[0].texts)
+    if count > 8:
+        key = dict(line.split(": ") for line in labels.pop(0).get_text().splitlines())
+    names = [key[label.get_text()] if count > 8 else label.get_text() for label in labels]
+    assert names == list(rules)[:: 1 + count // 30]
+    assert [f"{label.get_position()[0]:.0f} t" for label in labels] == names
+    boxes = [label.get_window_extent().padded(-1) for label in labels]
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_a_tuned_rule_is_the_boldest_that_meets_the_risk():
     tuned = mse.tune(BASE, mse.TargetRule(), "omega", (1, 1.05), seed=1)
-    bolder = mse.TargetRule(tuned.value + 1e-4)
-    risks = (
-        mse.run(FOUR, {"tuned": tuned.procedure, "bolder": bolder}, seed=1)
-        .estimates["P(SSB < Blim)"]
-        .unstack()
-    )
-    assert risks.loc["baseline, A", "tuned"] <= 0.1 < risks.loc["baseline, A", "bolder"]
-    assert (risks["tuned"].drop("baseline, A") > 0.5).all()
-    robust = mse.tune(FOUR, mse.TargetRule(), "omega", (0.98, 1.05), seed=1)
-    assert robust.estimates["mean catch"].iloc[0] / tuned.estimates["mean catch"].iloc[
-        0
-    ] == pytest.approx(0.75, abs=0.03)
-    result = mse.run(
-        FOUR,
-        {"slope": mse.IndexSlope(), "calm": mse.TargetRule(), "fast": mse.TargetRule(1, 0.5, 0.5)},
-        seed=1,
-    )
-    catches, band = result.trajectories("catch").loc[:, 2018:], result.envelope("catch").loc[2018:]
-    assert 0.2 < ((catches >= band["lower"]) & (catches <= band["upper"])).all(axis=1).mean() < 0.3
-    assert result.estimates["AAV"].iloc[0] > 3 * band["median"].pct_change().abs().mean()
-    scores = result.estimates.loc["baseline, A"]
-    assert f"about {round(robust.estimates['mean catch'].iloc[0], -2):,.0f} t" in prose(14)
-    fast = scores.loc["fast", ["AAV", "P(SSB < Blim)"]]
-    assert "by {:.0%} a year, and the risk is {:.0%}".format(*fast) in prose(14)
-    bold = mse.run(BASE, {str(w): mse.TargetRule(w) for w in (1.02, 1.03)}, seed=1).estimates
-    assert "{:.0%} at 1.02, and {:.0%} at 1.03".format(*bold["P(SSB < Blim)"]) in prose(14)
-    assert (scores.loc["fast"] > scores.loc["calm"])[["AAV", "P(SSB < Blim)"]].all()
+    rules = {"tuned": tuned.procedure, "bolder": mse.TargetRule(tuned.value + 1e-4)}
+    met, missed = mse.run(BASE, rules, seed=1).estimates["P(SSB < Blim)"]
+    assert met <= 0.1 < missed

@@ -1,7 +1,8 @@
 """The results of a closed-loop test."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from fishlib._typing import Array
 from fishlib.inference import Result
 from fishlib.inference._checks import Check, Rule, checks_table
 from fishlib.mse._operating_model import OperatingModel
-from fishlib.mse._statistics import HEADLINES, RISKS
+from fishlib.mse._statistics import HEADLINES, RISKS, beaten
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -98,9 +99,8 @@ class Evaluation(Result):
             scores.loc[list(self._models) if model is None else [model], list(objectives)] * signs
         )
         goods = chosen.groupby("procedure").min().loc[self._estimates.index.unique("procedure")]
-        gaps = goods.to_numpy()[None] - goods.to_numpy()[:, None]
-        beaten = ((gaps >= 0).all(-1) & (gaps > 0).any(-1)).any(-1)
-        return (goods * signs).rename_axis(columns=None).assign(efficient=~beaten)
+        efficient = ~beaten(goods.to_numpy())
+        return (goods * signs).rename_axis(columns=None).assign(efficient=efficient)
 
     def plot(
         self, kind: str = "statistics", *, ax: "Axes | None" = None, **options: Any
@@ -116,6 +116,12 @@ class Evaluation(Result):
         from fishlib.mse._pictures import of_evaluation
 
         return of_evaluation(self, kind, **options).figure(ax)
+
+    def _about(self, models: Sequence[str], procedures: Sequence[str]) -> "Evaluation":
+        """The result with the checks of these pairings alone. A failure says whose it is."""
+        table = self._estimates.loc[list(product(models, procedures))]
+        inputs = _inputs({name: self._models[name] for name in models})
+        return replace(self, _checks=checks_table([*inputs, _taken(table, named=True)]))
 
     def _pair(self, model: str | None, procedure: str | None) -> tuple[str, str]:
         models, procedures = (
@@ -154,16 +160,6 @@ def evaluation_of(
     table = pd.DataFrame(
         rows, pd.MultiIndex.from_tuples(outcomes, names=["model", "procedure"]), HEADLINES + RISKS
     )
-    short = table[RISKS[2]]
-    check = _TAKEN(True, "Every TAC could be caught.")
-    if short.any():
-        model, procedure = short.idxmax()
-        check = _TAKEN(
-            False,
-            f"In {(short > 0).sum()} of {len(short)} pairings the stock could not always "
-            "supply the TAC, and the catch was capped. "
-            f"The worst is {procedure!r} on {model!r}, in {short.max():.1%} of years.",
-        )
     notes = dict.fromkeys(note for world in models.values() for note in world.notes)
     method = (
         f"Simulated: medians and risks of {n_sims} runs of {years} years. Blim is {Blim:g} "
@@ -174,11 +170,28 @@ def evaluation_of(
         f"{names}: simulated management",
         (method, *notes),
         table,
-        checks_table([*_inputs(models), check]),
+        checks_table([*_inputs(models), _taken(table)]),
         seed,
         Blim,
         models,
         outcomes,
+    )
+
+
+def _taken(table: pd.DataFrame, named: bool = False) -> Check:
+    short, rule = table[RISKS[2]], _TAKEN
+    if not short.any():
+        return rule(True, "Every TAC could be caught.")
+    model, procedure = short.idxmax()
+    if named and len(table.index.unique("procedure")) > 1:
+        others = len(short[short > 0].index.unique("procedure")) - 1
+        whose = f"{procedure!r}" + f" and {others} more" * (others > 0)
+        rule = Rule(rule.name, f"{rule.problem} under {whose}")
+    return rule(
+        False,
+        f"In {(short > 0).sum()} of {len(short)} pairings the stock could not always "
+        "supply the TAC, and the catch was capped. "
+        f"The worst is {procedure!r} on {model!r}, in {short.max():.1%} of years.",
     )
 
 

@@ -14,14 +14,17 @@ from fishlib.ui._picture import Panel, Picture, choose
 def _envelopes(result: Evaluation, model: str | None, procedure: str | None) -> list[Panel]:
     pair = result._pair(model, procedure)
     world = result._models[pair[0]]
-    whose = f" under {pair[1]!r}" if len(result._outcomes) > 1 else ""
+    whose = {
+        "catch": f" under {pair[1]!r}" * (len(result._outcomes) > 1),
+        "SSB": f" in {pair[0]!r}" * (len(result._models) > 1),
+    }
     return [
         partial(
             plots.envelope,
             past=world._past[name],
             table=result.envelope(name, *pair),
             worms=result.trajectories(name, *pair).head(5),
-            title=name[0].upper() + name[1:] + (whose if name == "catch" else ""),
+            title=name[0].upper() + name[1:] + whose.get(name, ""),
             y_label="F" if name == "F" else style.with_unit("Weight", world.unit),
         )
         for name in ("catch", "SSB", "exploitable biomass", "F")
@@ -52,9 +55,8 @@ def of_evaluation(
     names: Sequence[str] = tuple(HEADLINES),
     objectives: Sequence[str] = ("mean catch", "final SSB/Bmsy"),
 ) -> Picture:
-    procedures = list(
-        result._estimates.index.unique("procedure") if procedure is None else [procedure]
-    )[:9]
+    models, every = list(result._models), list(result._estimates.index.unique("procedure"))
+    procedures = every[:9] if procedure is None else [procedure]
     chosen = result._pair(model, procedure)[0]
     world = result._models[chosen]
 
@@ -89,4 +91,11 @@ def of_evaluation(
         ],
         "kobe": lambda: [through_time(name) for name in procedures],
     }
-    return Picture.of(choose(kinds, kind), heading(result))
+    drawn = {
+        "envelopes": ([chosen], procedures[:1]),
+        "medians": (models, procedures),
+        "trade-off": (models if model is None else [model], every),
+        "kobe": ([chosen], procedures),
+    }
+    panels = choose(kinds, kind)
+    return Picture.of(panels, heading(result._about(*drawn.get(kind, (models, every)))))

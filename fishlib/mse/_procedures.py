@@ -79,10 +79,11 @@ class TargetRule(Rule):
             )
             / self.target
         )
+        return self._next(seen.tac, J)
+
+    def _next(self, tac: Array, J: Array) -> Array:
         gamma = np.where(J < 1, self.gamma_down, self.gamma_up)
-        return capped(
-            self.omega * seen.tac * (1 + gamma * (J - 1)), seen.tac, self.cap_up, self.cap_down
-        )
+        return capped(self.omega * tac * (1 + gamma * (J - 1)), tac, self.cap_up, self.cap_down)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ A year in brackets counts from the last year of the assessment, which is 0.
 
 import numpy as np
 
-from fishlib._typing import Array
+from fishlib._typing import Array, Mask
 from fishlib.mse._operating_model import OperatingModel
 
 HEADLINES = ["mean catch", "AAV", "final SSB/Bmsy", "lowest SSB/Bmsy"]
@@ -16,9 +16,7 @@ def of_paths(world: OperatingModel, paths: dict[str, Array], Blim: float) -> dic
     """A statistic that needs more years than were run is left out."""
     points, settled = world._points, len(world.interim)
     catch, SSB, years = paths["catch"], paths["SSB"], len(paths["catch"])
-    before = np.vstack([np.full(catch.shape[1], world._past["catch"].iloc[-1]), catch[:-1]])
-    # Reopening a closed fishery counts as a change of 100%.
-    change = np.divide(np.abs(catch - before), before, out=1.0 * (catch > 0), where=before > 0)
+    change = changes(np.vstack([np.full(catch.shape[1], world._past["catch"].iloc[-1]), catch]))
     rows = {
         "mean catch": catch[settled:].mean(axis=0),
         "AAV": change[settled:].mean(axis=0),
@@ -50,10 +48,26 @@ def of_paths(world: OperatingModel, paths: dict[str, Array], Blim: float) -> dic
     rows |= {f"AAV[2-{end}]": change[1:end].mean(axis=0) for end in (6, 21) if end <= years}
     return rows | {
         "P(change > 15%)": (change[1:] > 0.15 + 1e-6).mean(axis=0),
-        RISKS[0]: 1.0 * (SSB.min(axis=0) < Blim * points["Bmsy"]),
+        RISKS[0]: 1.0 * ever_below(SSB, Blim * points["Bmsy"]),
         RISKS[1]: (paths["F"][settled:] > points["Fmsy"]).mean(axis=0),
         RISKS[2]: (catch < 0.999 * paths["TAC"]).mean(axis=0),
     }
+
+
+def changes(catch: Array) -> Array:
+    """Each year's change, as a share of the year before. Reopening a fishery counts as 100%."""
+    before, after = catch[:-1], catch[1:]
+    return np.divide(np.abs(after - before), before, out=1.0 * (after > 0), where=before > 0)
+
+
+def ever_below(SSB: Array, limit: float) -> Mask:
+    return SSB.min(axis=0) < limit
+
+
+def beaten(scores: Array) -> Mask:
+    """For each row, whether another is as high in every column and higher in one."""
+    gaps = scores[None] - scores[:, None]
+    return np.asarray(((gaps >= 0).all(-1) & (gaps > 0).any(-1)).any(-1))
 
 
 def spread(values: Array) -> Array:

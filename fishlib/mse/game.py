@@ -1,13 +1,14 @@
 """Setting quotas by hand, on a simulated stock whose truth is hidden until the end."""
 
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fishlib import mse
+from fishlib import _html, mse
 from fishlib._text import number
 from fishlib.data import _plots as data_plots
 from fishlib.mse import model
@@ -20,22 +21,28 @@ from fishlib.ui._view import Headline, View
 
 __all__ = ["RULE", "be_the_manager", "world"]
 
-_TURNS, _FIRST_TAC = 15, 1000.0
+_TURNS, _FIRST_TAC = 15, 2000
+_LIMIT = 0.3  # of Bmsy
+_MOST_DEALS = 50
 RULE = mse.TargetRule(omega=1.03, gamma_up=0.0, gamma_down=0.5, cap_up=0.1, cap_down=0.3)
 
 
 def world(game: int) -> mse.OperatingModel:
     """The hidden stock of one game: a winter flounder case, perhaps with poorer recruitment to come."""
-    case, recruitment = [(1, 0.5), (1, 1.0), (7, 1.0), (4, 1.0), (8, 0.5)][(game - 1) % 5]
+    case, recruitment = [(1, 0.5), (1, 1.0), (4, 0.4), (4, 1.0), (8, 0.5)][(game - 1) % 5]
     (chosen,) = mse.flounder_models(case).values()
     return chosen.changed(interim=[_FIRST_TAC] * 2, recruitment=recruitment)
 
 
 def be_the_manager(game: int = 1) -> App:
-    """Set a TAC for each of 15 years. Each `game` has its own stock and its own luck."""
+    """Set a TAC for each of 15 years. Each `game` has its own stock and its own luck.
+
+    To win, keep SSB above 0.3 Bmsy, set no TAC that the stock cannot supply, and catch more than
+    `RULE` does with the same luck. Leaving the TAC as it is loses.
+    """
     controls = {
         "game": _controls.slider("Game number", game, 1, max(20, game), 1),
-        "tac": _controls.slider("Next TAC (t)", 1000, 0, 5000, 50),
+        "tac": _controls.slider("Next TAC (t)", _FIRST_TAC, 0, 5000, 50),
         "chosen": _controls.remembered(()),
     }
     controls["game"].observe(lambda _: setattr(controls["chosen"], "value", ()), "value")
@@ -47,13 +54,62 @@ def be_the_manager(game: int = 1) -> App:
     return App(controls, _view, height=4.9, actions=actions)
 
 
+def _play(game: int, tacs: Sequence[int], seed: int) -> mse.Evaluation:
+    players = {"You": mse.Quotas(tacs), "The rule": RULE}
+    return mse.run({"truth": world(game)}, players, 1, years=_TURNS + 2, seed=seed)
+
+
+@cache
+def _seed(game: int) -> int:
+    """The first luck with which the rule does no harm, and leaving the TAC alone loses."""
+    for seed in range(game, game + 1000 * _MOST_DEALS, 1000):
+        idle = _play(game, [_FIRST_TAC], seed)
+        if not _harm(idle, "The rule") and not _verdict(idle)[0]:
+            return seed
+    return game
+
+
+def _harm(result: mse.Evaluation, player: str) -> str:
+    """How a player broke the terms of the game, if they did."""
+    SSB, catch, TAC = (
+        result.trajectories(name, procedure=player).iloc[0] for name in ("SSB", "catch", "TAC")
+    )
+    status = SSB / result._models["truth"]._points["Bmsy"]
+    for broken, words in [
+        (status < _LIMIT, "SSB fell below the limit"),
+        (catch < 0.999 * TAC, "The stock could not supply the TAC"),
+    ]:
+        if broken.any():
+            return f"{words} in {broken.idxmax()}."
+    return ""
+
+
+def _verdict(result: mse.Evaluation) -> tuple[bool, str]:
+    """Whether the player beat the rule, and why."""
+    you, rule = result.estimates["mean catch"]
+    if harm := _harm(result, "You"):
+        safe = f" With the same luck the rule did no harm, and caught {rule:,.0f} t a year."
+        return False, harm + safe * (not _harm(result, "The rule"))
+    caught = f"You did no harm, and caught {you:,.0f} t a year."
+    return you > rule, f"{caught} With the same luck the rule caught {rule:,.0f} t."
+
+
+@dataclass(frozen=True)
+class _Turn(View):
+    """A view with the game's verdict in place of the checks."""
+
+    notice: str = ""
+
+    def verdict(self) -> str:
+        return self.notice
+
+
 def _view(game: int, tac: int, chosen: Sequence[int]) -> View:
     truth, tacs, over = world(game), list(chosen) or [tac], len(chosen) == _TURNS
     years, next_year = _TURNS + 2, truth.first_year + 2 + len(chosen)
-    result = mse.run(
-        {"truth": truth}, {"You": mse.Quotas(tacs), "The rule": RULE}, 1, years=years, seed=game
-    )
-    draws = model.luck(game, range(1), truth._young, years, len(truth._gears))
+    seed = _seed(game)
+    result = _play(game, tacs, seed)
+    draws = model.luck(seed, range(1), truth._young, years, len(truth._gears))
     paths = {k: v[:, 0] for k, v in model.simulate(truth, {"You": mse.Quotas(tacs)}, draws).items()}
     run = pd.DataFrame(paths, truth.first_year + np.arange(years))
     observed = run.filter(like="observed ").set_axis(truth._indices.columns, axis=1)
@@ -79,6 +135,8 @@ def _view(game: int, tac: int, chosen: Sequence[int]) -> View:
                 label=player,
             )
         style.reference(ax, truth._points[line], line)
+        if line == "Bmsy":
+            ax.axhline(_LIMIT * truth._points[line], color=style.RED, linestyle=":", label="Limit")
         style.label(ax, title, "Year", "Tonnes", from_zero=True)
         style.legend_above(ax)
 
@@ -91,10 +149,9 @@ def _view(game: int, tac: int, chosen: Sequence[int]) -> View:
             Headline(name, number(you[name], 3), f"the rule: {number(rule[name], 3)}")
             for name in you.index[:4]
         ]
-        remark = (
-            "Simulated. The rule met the same stock and the same luck. Press Reset, or try "
-            "another game."
-        )
+        won, why = _verdict(result)
+        notice = _html.notice("You win." if won else "You lose.", why, "good" if won else "bad")
+        remark = "Simulated. Press Reset, or try another game."
     else:
         panels += [partial(data_plots.catches, catch=catch, unit="t")]
         cards = [
@@ -103,15 +160,21 @@ def _view(game: int, tac: int, chosen: Sequence[int]) -> View:
             Headline("Their last five years", f"{level.tail(5).mean():.0%}", "of 2006–10"),
             Headline(f"Catch in {catch.index[-1]} (t)", number(catch.iloc[-1], 3)),
         ]
+        notice = _html.notice(
+            "To win:",
+            f"keep SSB above {_LIMIT:g} Bmsy, set no TAC that the stock cannot supply, and catch "
+            "more than a rule that has the same luck.",
+            "neutral",
+        )
         remark = "The years from 2011 are simulated. The truth is shown after the last turn."
     lines = [
         "from fishlib.mse.game import RULE, world",
         f"players = {{'You': fl.mse.Quotas({tacs}), 'The rule': RULE}}",
-        f"result = fl.mse.run({{'truth': world({game})}}, players, 1, years={years}, seed={game})",
+        f"result = fl.mse.run({{'truth': world({game})}}, players, 1, years={years}, seed={seed})",
         "print(result)",
     ]
     tables = {"surveys": indices, "catch": catch.to_frame()}
-    return View(
+    return _Turn(
         result,
         cards,
         Picture.of(panels, "Be the manager"),
@@ -119,4 +182,5 @@ def _view(game: int, tac: int, chosen: Sequence[int]) -> View:
         lambda: tables,
         remark,
         secret=not over,
+        notice=notice,
     )

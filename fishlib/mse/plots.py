@@ -1,16 +1,19 @@
 """Panels for closed-loop tests."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
+from fishlib._typing import Array
 from fishlib.ui import _style as style
 from fishlib.ui._style import Axes
 
 __all__ = ["envelope", "intervals", "kobe", "medians", "trade_off"]
 
 _MOST_NAMED = 7
+_LONGEST_LABEL = 14  # characters that fit beside a point
+_MOST_IN_KEY = 30
 
 
 def envelope(
@@ -60,7 +63,10 @@ def medians(ax: Axes, lines: Mapping[str, pd.Series], title: str, y_label: str, 
 
 
 def trade_off(ax: Axes, table: pd.DataFrame, title: str = "Trade-off") -> None:
-    """`table` is a frontier of two objectives. The efficient procedures are joined."""
+    """`table` is a frontier of two objectives. The efficient procedures are joined.
+
+    Each point has its name, or a number and a line in a key. Of more than 30, efficient ones do.
+    """
     x, y = table.columns[:2]
     best = table[table["efficient"]].sort_values(x)
     ax.plot(
@@ -73,11 +79,39 @@ def trade_off(ax: Axes, table: pd.DataFrame, title: str = "Trade-off") -> None:
         label="Dominated",
     )
     ax.plot(best[x], best[y], "o-", color=style.BLUE, markersize=5, label="Efficient")
-    for name, row in (table if len(table) <= 8 else table.iloc[:0]).iterrows():
-        ax.text(row[x], row[y], style.plain(f"  {name}"), fontsize=8, va="bottom", color=style.INK)
     style.label(ax, title, x, y)
     ax.margins(0.18)
     style.legend(ax, "lower left" if not y.startswith(("P(", "AAV")) else "upper left")
+    named = table.sort_values(x) if len(table) <= _MOST_IN_KEY else best
+    named = named.iloc[:: -(-len(named) // _MOST_IN_KEY)]
+    labels = [str(name) for name in named.index]
+    if len(labels) > 8 or max(map(len, labels)) > _LONGEST_LABEL:
+        key = "\n".join(f"{i}: {name}" for i, name in enumerate(labels, 1))
+        size = 8 if len(labels) <= 20 else 6
+        ax.text(1.02, 1, style.plain(key), transform=ax.transAxes, fontsize=size, va="top")
+        labels = [str(i + 1) for i in range(len(labels))]
+    _label_points(ax, named[[x, y]].to_numpy(), labels)
+
+
+def _label_points(ax: Axes, points: Array, labels: Sequence[str]) -> None:
+    """Put each label just above or below its point, or as near as the other labels allow."""
+    low, high = np.transpose([ax.get_xlim(), ax.get_ylim()])
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    shares, line = (points - low) / (high - low), 0.045  # as shares of the panel
+    taken = [(across, up, 0.02) for across, up in shares]
+    for point, (across, up), label in zip(points, shares, labels, strict=True):
+        width = 0.02 * len(label) + 0.01
+        heights = [up + side * step * line for step in range(1, 12) for side in (1, -1)]
+        heights = [height for height in heights if line / 2 < height < 1 - line / 2]
+        near = [v for u, v, other in taken if abs(u - across) < (width + other) / 2]
+        free = (h for h in heights if all(abs(h - v) > 0.85 * line for v in near))
+        height = next(free, heights[0])
+        taken.append((across, height, width))
+        foot = low[1] + (height - line / 2) * (high[1] - low[1])
+        if abs(height - up) > 1.5 * line:
+            end = foot + (height < up) * line * (high[1] - low[1])
+            ax.vlines(point[0], point[1], end, color=style.GREY, linewidth=0.4)
+        ax.text(point[0], foot, style.plain(label), fontsize=8, ha="center", va="bottom")
 
 
 def kobe(ax: Axes, status: pd.Series, fishing: pd.Series, title: str) -> None:
