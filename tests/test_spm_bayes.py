@@ -26,7 +26,7 @@ def test_meyer_and_millars_albacore_matches_jags(albacore):
     intervals = [[179, 416], [0.150, 0.489], [14.3, 23.7], [0.257, 0.414]]
     assert_allclose(table.loc[["K", "r", "MSY", "P"], ["lower", "upper"]], intervals, rtol=0.08)
     assert "converged" not in failed(posterior)
-    assert (posterior.draws["MSY"] < 18).mean() == pytest.approx(0.25, abs=0.04)  # lesson 4
+    assert (posterior.draws["MSY"] < 18).mean() == pytest.approx(0.25, abs=0.04)
     for kind in ("priors", "trace", "process", "overview", "residuals"):
         assert posterior.plot(kind).axes[0].has_data()
     assert posterior.risk_table(seed=1).checks.loc["plan", "message"]
