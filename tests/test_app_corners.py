@@ -15,9 +15,10 @@ from app_support import app_of, button, ends, page, picture
 from support import APPS, ROOT
 
 import fishlib as fl
+from fishlib.inference import _mcmc
 from fishlib.mse.game import be_the_manager
 from fishlib.per_recruit.sliders import mesh_and_mortality
-from fishlib.spm import _bayes, sliders
+from fishlib.spm import sliders
 from fishlib.ui._app import App
 
 CORNERS = int(os.environ.get("FISHLIB_CORNERS", "12"))
@@ -44,7 +45,7 @@ def only_our_own_messages(monkeypatch):
         show(app, message)
 
     monkeypatch.setattr(App, "_show_error", checked)
-    monkeypatch.setattr(_bayes, "_MOST_STEPS", 80)
+    monkeypatch.setattr(_mcmc, "doublings", lambda most: [80])
 
 
 def go_to(app, choose):

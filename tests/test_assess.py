@@ -4,20 +4,17 @@ import html
 import io
 import pickle
 import re
-import sys
 
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import CASES, PEERS, ROOT, best, changed, failed, peers, simulated_stock
+from support import CASES, PEERS, best, changed, failed, peers, simulated_stock
+from unknown_stocks import simulated
 
 import fishlib as fl
 from fishlib.assessment._production import follows_biomass
-
-sys.path.append(str(ROOT / "benchmarks"))
-from unknown_stocks import simulated
 
 HEADLINES = ["MSY", "B/Bmsy", "F/Fmsy"]
 CONTROL = CASES / "catch_and_index/control.csv"
