@@ -34,6 +34,16 @@ def test_other_right_answers_pass():
     assert check("6.paper", by_density(lambda cv: 1 + cv * cv)).status == "right"
 
 
+def test_an_array_that_takes_its_type_from_a_whole_start_is_refused():
+    def path(B_start, RY, catch):
+        B = np.full(len(catch), B_start)
+        for t in range(1, len(catch)):
+            B[t] = B[t - 1] + RY - catch[t - 1]
+        return B
+
+    assert "whole numbers only" in check("6.path", path).message
+
+
 def test_the_worked_examples():
     assert ry_path(50, 10, [15, 5, 20]).tolist() == [50, 45, 50]
     assert f"= {negative_log_likelihood(100, 0, 0.5, [1], [60], [0.3]):.3f}$" in TEXT

@@ -65,7 +65,7 @@ def _path() -> Function:
             (1000, 100, [150, 60, 200]),
             (400, 50, [50, 50, 50, 50]),
             (640.5, 20, [35]),
-            (80.5, 2.25, [10, 0, 4.5, 1, 7]),
+            (80, 2.25, [10, 0, 4.5, 1, 7]),
             (100, -10, [60, 70, 5]),
         ],
         "One number, RY, has taken the place of the whole production curve.",
@@ -83,13 +83,14 @@ def _path() -> Function:
                 lambda B, RY, catch: model.biomass(catch, B, RY)[1:],
                 "These are the biomasses at the end of each year. The first should be B_start.",
             ),
+            (lambda B, RY, catch: [B], "You have only the first year. Is return inside your loop?"),
             (lambda B, RY, catch: ry_path(B, 0, catch), "The stock never grows. Add RY each year."),
             (
                 lambda B, RY, catch: np.r_[B, B + RY - catch[:-1]],
                 "Each year should start from the year before, and not from B_start.",
             ),
             (
-                lambda B, RY, catch: np.trunc(ry_path(B, RY, catch)),
+                lambda B, RY, catch: ry_path(np.trunc(B), 0, np.ceil(catch - RY)),
                 "Your array holds whole numbers only. Make it with np.zeros(n).",
             ),
             (
@@ -141,6 +142,10 @@ def _likelihood() -> Function:
             (
                 lambda *given: _terms(_errors(*given[:-1]), model.log_sd(given[-1])),
                 "Add the years up, to give one number.",
+            ),
+            (
+                _scoring(lambda e, s: _terms(e, s)[-1:]),
+                "That is the last year's term alone. Add each year to the total, with +=.",
             ),
             (
                 lambda B, RY, q, *data: negative_log_likelihood(B, RY, 1, *data),
