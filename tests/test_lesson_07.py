@@ -72,6 +72,22 @@ def test_a_wrong_p_value_is_refused(p_value):
     assert "lower than the real one" in check("7.randomization", shuffling(1, p_value)).message
 
 
+@pytest.mark.parametrize(
+    ("draw", "hint"),
+    [
+        (lambda catch, index, n, rng: (catch, index), "all the same"),
+        (lambda catch, index, n, rng: (catch, rng.permutation(index)), "Draw the catches too"),
+        (lambda catch, index, n, rng: rng.choice([catch, index], n, axis=1), "as long as the real"),
+    ],
+)
+def test_a_wrong_draw_gets_its_own_hint(draw, hint):
+    def test(catch, index, n, rng):
+        null = np.array([correlation(*draw(catch, index, n, rng)) for _ in range(n)])
+        return np.mean(null < correlation(catch, index)), null
+
+    assert hint in check("7.randomization", test).message
+
+
 def test_the_references_meet_the_library():
     catch, index, ratio = FALL.series[["catch", "index", "replacement_ratio"]].to_numpy().T
     assert replacement_ratio(index, 5) == pytest.approx(ratio, nan_ok=True)
@@ -129,4 +145,5 @@ def test_the_open_problem():
     assert len(hers.series) == 18 and ranges["catch"] < 3 and round(ranges["index"], -1) == 30
     still, real, weak = (f"−{-best(f)['correlation']:.2f}" for f in (blind, FALL, whole))
     assert blind.passed and f"still {still}" in TEXT and f"from {real} to {weak}" in TEXT
+    assert f"has {len(whole.series)} years" in TEXT
     assert 0.03 < whole.p_value < 0.08

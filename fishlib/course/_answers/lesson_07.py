@@ -16,6 +16,7 @@ from fishlib.index_method import model
 _Positions = NDArray[np.integer]
 
 _MANY = 500  # random series: enough to judge their mean and spread
+_DRAW_AFRESH = "Draw new values inside the loop, and give those to log_ratios."
 
 
 def replacement_ratio(index: Array, window: int) -> Array:
@@ -98,6 +99,12 @@ def _ratio() -> Function:
                 "A year with too few values before it has no ratio. Leave it as np.nan.",
             ),
             (
+                lambda index, window: np.where(
+                    np.arange(len(index)) == window, np.nan, replacement_ratio(index, window)
+                ),
+                "You start a year late. Positions count from 0, so the first ratio is at window.",
+            ),
+            (
                 lambda index, window: replacement_ratio(index, 5),
                 "Use the argument window, and not a fixed five years.",
             ),
@@ -115,9 +122,11 @@ def _figures(
         raise OwnError(f"Your function should return one p-value, and then all {n} correlations.")
     if not (np.abs(null) <= 1 + 1e-9).all():
         raise OwnError(
-            "Each correlation should be a number from −1 to 1. Give the drawn series new names, so "
-            "that every draw is from the real values."
+            "Each correlation should be a number from −1 to 1. Make each drawn series as long as "
+            "the real one. Give it a new name, so that every draw is from the real values."
         )
+    if np.ptp(null) < 1e-9:
+        raise OwnError(f"Your correlations are all the same. {_DRAW_AFRESH}")
     share, given = _tested(catch, index, null)[0], p.item()
     if not abs(given - share) <= 1 / (n + 1) + 1e-9:  # some count the real series as one more
         raise OwnError(
@@ -126,9 +135,10 @@ def _figures(
         )
     if n < _MANY:
         return {}
-    spread = null.std()
-    mean = null.mean() if spread > 1e-9 else np.nan  # one series, repeated, may give any value
-    return {"the spread (SD) of the correlations": spread, "the mean of the correlations": mean}
+    return {
+        "the spread (SD) of the correlations": null.std(),
+        "the mean of the correlations": null.mean(),
+    }
 
 
 def _randomization() -> Function:
@@ -153,7 +163,11 @@ def _randomization() -> Function:
     def catches_only(catch: Array, index: Array, first: _Positions, second: _Positions) -> Array:
         return _correlation(catch[first], np.broadcast_to(index, first.shape))
 
+    def index_only(catch: Array, index: Array, first: _Positions, second: _Positions) -> Array:
+        return _correlation(np.broadcast_to(catch, first.shape), index[second])
+
     # Long series, so that the correlations vary little. The second stock falls with its catch.
+    # The third has its large catches before the first ratio, so they count only if they are drawn.
     years = np.arange(40)
     steady, noisy = 20.0 + years % 3, 2.0 ** (years**2 % 7)
     falling = np.round(90 * 0.92**years + 7 * years % 5)
@@ -164,15 +178,13 @@ def _randomization() -> Function:
             (steady[:12], falling[:12], 5, rng(1)),
             (steady, noisy, _MANY, rng(2)),
             (falling + years % 4, falling, _MANY, rng(3)),
+            (np.where(years < 5, 5000, steady), noisy, _MANY, rng(5)),
             (falling[:20], np.where(years == 9, 0, noisy + years)[:20], 20, rng(4)),
         ],
         "Your yardstick has the shared index built into it.",
         "For each series, draw new catches and new index values, and give both to log_ratios.",
         [
-            (
-                drawing(once),
-                "Every series is the same. Draw new values inside the loop, and use those.",
-            ),
+            (drawing(once), _DRAW_AFRESH),
             (
                 drawing(of_ratios),
                 "It looks as if you draw from the finished ratios, which then share nothing. Draw "
@@ -185,6 +197,10 @@ def _randomization() -> Function:
             (
                 drawing(catches_only),
                 "It looks as if you draw only the catches. Draw the index values too.",
+            ),
+            (
+                drawing(index_only),
+                "It looks as if you draw only the index values. Draw the catches too.",
             ),
         ],
         parts=("the p-value", "the correlations"),
