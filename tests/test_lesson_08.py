@@ -99,6 +99,10 @@ def test_hidden_or_dead(flounder, flounder_fit):
     for row in (young, old):
         assert " | ".join(f"{round(tonnes, -2):,.0f}" for tonnes in row) in prose(8)
     assert round(old[2] / old[1]) == 9
+    totals = (round(best(fit)["SSB_end"], -3) for fit in fits)
+    assert "from {:,.0f} t to {:,.0f} t, and the dome raises it to {:,.0f} t".format(
+        *totals
+    ) in prose(8)
     assert "ages fit" in failed(flounder_fit.refit(M=0.4))
     assert "ages fit" not in failed(dead) + failed(hidden)
 

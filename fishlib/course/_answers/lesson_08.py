@@ -77,6 +77,10 @@ def _survival() -> Function:
                 "The survivors have not grown older. Move each up one age.",
             ),
             (
+                ageing(lambda alive, young, N: young + np.r_[alive[:-2], alive[-2:].sum()]),
+                "With an array, + adds the recruits to every age. To join, use np.append.",
+            ),
+            (
                 ageing(lambda alive, young, N: alive),
                 "Those are the survivors. Now move each up one age, and put the recruits first.",
             ),
