@@ -150,7 +150,8 @@ def _panel() -> Choice:
     return Choice(
         "a",
         {
-            "a": "It shows the doubt that no interval holds, and says what to do meanwhile.",
+            "a": "It shows the doubt that no interval holds, and keeps the stock safe while you seek "
+            "the cause.",
             "b": "A change of weight changes the yardstick. Can totals at two weights be compared?",
             "c": "Francis's rule takes the misses to be noise. Does its interval cover the other "
             "story?",
