@@ -1,11 +1,21 @@
 """What lesson 1 says about its results."""
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 from support import LESSONS, best, failed, prose
 
 import fishlib as fl
+from fishlib.course._answers.lesson_01 import biomass_path, residuals
+
+
+def test_lesson_1_examples():
+    catch = np.array([10, 20, 5])
+    assert biomass_path(0.4, 100, catch) == pytest.approx([100, 90, 73.6])
+    assert residuals(0.4, 100, 0.1, catch, [11, 9, 6]) == pytest.approx(
+        [0.095, 0, -0.204], abs=5e-4
+    )
 
 
 def test_lesson_1_on_the_data(hake):
@@ -39,6 +49,11 @@ def test_lesson_1_fits(hake, hake_fit, hake_2K):
     assert hake_fit.residual_tests.loc["runs[cpue]", "statistic"] < 0
     now = hake_2K.series.loc[1988, "biomass"]
     assert round(two["Fmsy"] * now, -1) == 350
+    assert f"{two['Fmsy'] * two['MSY']:.0f} kt, since" in prose(1)
+    assert hake.catch.loc[1980:].median() > 4 * two["Fmsy"] * two["MSY"]
+    assert (
+        240 < hake_fit.estimates.loc["MSY", "lower"] < hake_2K.estimates.loc["MSY", "lower"] < 255
+    )
 
 
 def test_lesson_1_open_problem(hake, hake_2K):

@@ -67,7 +67,7 @@ def test_lesson_2_hake(hake, hake_2K):
     assert [boot.probability_below(0.4) for boot in boots.values()] == [0, 0, 0]
     assert round(boots[1].probability_below(1.2), 1) == 0.6 and not boots[2].probability_below(1.2)
     assert f"risk is {boots[0.5].probability_below(1.2):.0%}" in text
-    for year in (1975, 1982):
+    for year in (1975, 1979, 1982):
         msy = fl.spm.fit(hake.between(None, year), 2).profile("MSY").estimates.loc["MSY"]
         assert f"{msy['lower']:.0f} to {msy['upper']:.0f} kt" in text
     assert failed(fl.spm.fit(hake.between(None, 1979), 2)) == ["identifiable", "contrast"]

@@ -73,12 +73,15 @@ def test_lesson_3_to_2019(redfish, full, hindcast_of_all):
     text, held = prose(3), fl.spm.fit(redfish, 0.5, fixed={"MSY": 21_000})
     assert f"at {best(full)['B/Bmsy']:.1f} times" in text
     assert np.ptp(np.log(full.series["biomass"].loc[2015:])) < 0.03
-    assert best(hindcast_of_all)["all indices"] > 1
+    assert best(hindcast_of_all)["all indices"] > 1 and full.sum_of_squares < held.sum_of_squares
+    scores = np.sort(best(hindcast_of_all).drop("all indices"))
+    assert len(scores) == 4 and scores[1] < 1 and scores[2] > 2
     assert (full.residuals.loc[2018:].mean() < -0.3).sum() == 3
     free, fixed = (
         fit.bootstrap(999, seed=1).risk_table([13_000, 21_000, 22_000], seed=1)
         for fit in (full, held)
     )
+    assert f"at about {round(fixed.largest_catch, -2):,.0f} t" in text
     assert free.largest_catch > 27_000 > best(full)["MSY"]
     assert f"{round((free.largest_catch + fixed.largest_catch) / 2, -2):,.0f} t, since" in text
     assert free.estimates.loc[13_000, "meets the plan"]

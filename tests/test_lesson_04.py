@@ -92,6 +92,7 @@ def test_lesson_4_drift(hake):
     assert all(fit.passed for fit in fits) and f"{1.02**23 - 1:.0%} more efficient" in text
     assert np.ptp([best(fit)["sigma"] for fit in fits]) < 0.006
     assert f"from {none['B/Bmsy']:.2f} to {two['B/Bmsy']:.2f}" in text
+    assert three["MSY"] < two["MSY"] < one["MSY"] < fits[0].estimates.loc["MSY", "lower"]
     assert three["B/Bmsy"] < 1 < three["F/Fmsy"]
     assert f"{three['MSY']:.0f} to {one['MSY']:.0f} kt and not {none['MSY']:.0f} kt" in text
     assert f"the {three['Fmsy'] * fits[3].series.loc[1988, 'biomass']:.0f} kt that" in text

@@ -97,8 +97,9 @@ def test_lesson_5_search_meets_the_exact_answer():
     biomass, catch = fish_stocks(R, K, lambda B: F * B, luck)
     exact = best(fl.stochastic_msy.reference_points(r=R, K=K, sigma=0.2))[["MSY", "Bmsy", "Fmsy"]]
     assert [catch[100:].mean(), biomass[100:].mean(), F] == pytest.approx(exact.to_list(), rel=0.01)
-    lost = [0.2**2 / (r * (1 - r / 4)) for r in (R, 0.15)]
-    assert "from {:.0%} to {:.0%}".format(*lost) in prose(5)
+    slow = best(fl.stochastic_msy.reference_points(r=0.15, K=K, sigma=0.2))
+    assert f"was {1 - exact['MSY'] / (R * K / 4):.0%} below" in prose(5)
+    assert f"it is {1 - slow['MSY'] / (0.15 * K / 4):.0%} below" in prose(5)
 
 
 def test_lesson_5_constant_catch():

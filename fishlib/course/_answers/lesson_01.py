@@ -58,6 +58,10 @@ def _path() -> Function:
                 lambda r, K, catch: model.biomass(catch, r, K)[1:],
                 "These are the biomasses at the end of each year. The first value should be K.",
             ),
+            (
+                lambda *given: biomass_path(*given)[:2],
+                "You stop after one step. Is your return inside the loop?",
+            ),
             (stepping(lambda B, C, r, K: model.step(B, 0, r, K)), "The catch is never taken away."),
             (
                 stepping(lambda B, C, r, K: B + r * B - C),
@@ -80,6 +84,12 @@ def _path() -> Function:
 def _residuals() -> Function:
     def unfloored(r: float, K: float, q: float, catch: Array, index: Array) -> Array:
         return np.log(index / (q * biomass_path(r, K, catch)))
+
+    def floored_late(r: float, K: float, q: float, catch: Array, index: Array) -> Array:
+        return np.log(index / np.maximum(q * biomass_path(r, K, catch), _FLOOR))
+
+    def adding_log_B(r: float, K: float, q: float, catch: Array, index: Array) -> Array:
+        return np.log(index / q) + np.log(np.maximum(biomass_path(r, K, catch), _FLOOR))
 
     def predicted(r: float, K: float, q: float, catch: Array, index: Array) -> Array:
         return index / np.exp(residuals(r, K, q, catch, index))
@@ -115,6 +125,14 @@ def _residuals() -> Function:
                 lambda r, K, q, *data: residuals(r, K, np.exp(q), *data),
                 "Here q is not yet a logarithm. Take its log too.",
             ),
+            (
+                adding_log_B,
+                "You add log B. Subtract both log q and log B.",
+            ),
+            (
+                floored_late,
+                "Nearly. Put the floor under the biomass, before you multiply by q.",
+            ),
             (lambda *given: residuals(*given) ** 2, "Do not square them: lmfit does that."),
             (
                 lambda *given: (residuals(*given) ** 2).sum(),
@@ -138,8 +156,8 @@ def _quota() -> Choice:
             "b": "It respects MSY, and leaves room for the error in our estimate of it.",
             "c": "MSY is an estimate. If the truth is a little lower, what does a fixed quota of "
             "264 kt do to the stock in the end?",
-            "d": "The stock is above Bmsy, but no size of stock produces more than MSY. Where would "
-            "a standing 300 kt lead?",
+            "d": "Fmsy is a share of the biomass, and not of MSY. What did the stock do in the "
+            "1980s, when most catches were four times this?",
         },
     )
 

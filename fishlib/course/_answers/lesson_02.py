@@ -74,6 +74,10 @@ def _profile() -> Function:
                 lambda *given: (profile(*given)[0], _surface(*given).argmin(axis=1)),
                 "That is the position of the best K. Look it up in K_values.",
             ),
+            (
+                lambda *given: (_surface(*given).argmin(axis=1), profile(*given)[1]),
+                "That is the position of the least misfit. Look it up in the misfits.",
+            ),
             (lambda *given: profile(*given)[::-1], "Return the misfits first, and the Ks second."),
             (never_reset, "The best so far carries over from one r to the next. Start afresh."),
             (worst, "That is the worst fit. A smaller misfit is better."),
@@ -159,6 +163,10 @@ def _bootstrap() -> Function:
             (
                 simulating(lambda fit, seen, e, rng: fit + rng.choice(seen - fit, len(e))),
                 "Errors in this model are relative. Take residuals on the log scale.",
+            ),
+            (
+                simulating(lambda fit, seen, e, rng: fit * np.exp(rng.choice(seen - fit, len(e)))),
+                "A residual is a difference of logs: np.log(index) − np.log(fitted).",
             ),
             (
                 simulating(lambda fit, seen, e, rng: np.log(fit) + rng.choice(e, len(e))),

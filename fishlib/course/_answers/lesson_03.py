@@ -152,7 +152,7 @@ def _rho() -> Function:
                 lambda assess, years, peels: (
                     mohns_rho(assess, years, peels - 1) * (peels - 1) / peels if peels > 1 else 0
                 ),
-                "Your first peel is the full fit itself. Count p from 1 to peels.",
+                "Your last peel is missing. p runs from 1 to peels, which is range(1, peels + 1).",
             ),
             (
                 lambda assess, years, peels: mohns_rho(assess, years, peels - 1),

@@ -159,6 +159,18 @@ def _ahead() -> Function:
                 "You compare each prediction with the year that it came from. Use the year after.",
             ),
             (
+                comparing(lambda B, predicted: np.log(B) - log(predicted)),
+                "Each prediction is for the year after. Compare B[1:] with predicted[:-1].",
+            ),
+            (
+                comparing(lambda B, predicted: np.log(B[:-1]) - log(predicted[1:])),
+                "The shift is the wrong way round. Compare B[1:] with predicted[:-1].",
+            ),
+            (
+                lambda r, K, q, *data: ahead_residuals(r, K, q, *data) + np.log(q),
+                "You compare the index with a predicted biomass. Divide it by q first.",
+            ),
+            (
                 lambda *given: np.r_[0, ahead_residuals(*given)],
                 "Nothing predicts the first year, so leave it out.",
             ),
@@ -179,11 +191,11 @@ def _advice() -> Choice:
     return Choice(
         "c",
         {
-            "a": "The fits with 1, 2 and 3% pass every check too. Can a check on the fit tell a "
-            "trend in q from a trend in biomass?",
+            "a": "That interval takes q as constant, so it leaves this doubt out. Does it hold the "
+            "MSY that the slider gives at 1, 2 or 3%?",
             "b": "Sigma differs only in its third decimal place, which is chance. These data hold "
             "almost no news of the drift.",
-            "c": "The data cannot choose, so the advice has to hold whichever is true.",
+            "c": "The data cannot choose, and a catch that is safe at 3% is safe at the other rates.",
             "d": "Process error changes the stock, and the index still follows it with one q. A "
             "rising q would be taken for a healthier stock, just as before.",
         },

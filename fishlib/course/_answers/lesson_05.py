@@ -64,6 +64,9 @@ def _stocks() -> Function:
     def negative(B: Array, r: float, K: float, rule: Rule, u: Array) -> tuple[Array, Array]:
         return rule(B), model.step(B, rule(B), r, K) * u
 
+    def overdrawn(B: Array, r: float, K: float, rule: Rule, u: Array) -> tuple[Array, Array]:
+        return rule(B), (np.maximum(model.step(B, 0.0, r, K), 0) - rule(B)) * u
+
     def unfloored(B: Array, r: float, K: float, rule: Rule, u: Array) -> tuple[Array, Array]:
         catch = np.minimum(rule(B), model.step(B, 0.0, r, K))
         return catch, model.step(B, catch, r, K) * u
@@ -124,6 +127,10 @@ def _stocks() -> Function:
                 "The rule asks for more than there is. Cap the catch with np.minimum.",
             ),
             (
+                partial(_run, year=overdrawn),
+                "The fleet takes more than is available. Cap the catch with np.minimum.",
+            ),
+            (
                 partial(_run, year=uncapped),
                 "You store the catch that the rule asks for. Store the one that is taken.",
             ),
@@ -159,6 +166,15 @@ def _best() -> Function:
         "of the catches. If you are close, try a finer search.",
         [
             (lambda r, K, luck: r / 2, "That is r / 2, the best rate when there is no noise."),
+            (
+                lambda *given: round(best_rate(*given) / 0.002),
+                "That is the position of the best rate. Look it up in your grid of rates.",
+            ),
+            (
+                lambda r, K, luck: r - 0.001,
+                "That is the last rate that you try. Return the best one, and make sure that your "
+                "rule asks for F * B and not for F.",
+            ),
             (greatest_catch, "That is the greatest mean catch. Return the rate that gives it."),
             (
                 partial(_search, lambda biomass, catch: catch.mean()),
