@@ -1,5 +1,7 @@
 """How answers are judged. The lessons' solutions show that differently written ones pass."""
 
+import math
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -91,6 +93,10 @@ def test_an_exception_is_a_sentence_with_the_students_line():
         (lambda r, K, catch: [K, [K, K]], "should return numbers"),
         (lambda r, K, catch: K, "should be 3 values, [1000, 900, 777], and yours is the single"),
         (lambda r, K, catch: catch * np.nan, "yours is nan"),
+        (lambda r, K, catch: catch ^ 2, "a power is written **"),
+        (lambda r, K, catch: catch[len(catch)], "from 0 to n − 1"),
+        (lambda r, K, catch: [K] * r, "np.array(...)"),
+        (lambda r, K, catch: math.log(catch), "np.log"),
         (lambda r, K, catch: __import__("sys").exit(1), "SystemExit"),
     ],
 )

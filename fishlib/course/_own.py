@@ -3,6 +3,7 @@
 import ctypes
 import dis
 import inspect
+import re
 import sysconfig
 import threading
 import traceback
@@ -22,6 +23,15 @@ _LIBRARIES = (
     *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
 )
 _INERT = ("RESUME", "NOP", "LOAD_CONST", "POP_TOP", "RETURN_")
+_ADVICE = {  # by what Python's message says
+    "out of (bounds|range)": "With n values, the positions run from 0 to n − 1.",
+    r"bitwise_xor|for \^": "In Python a power is written **, not ^.",
+    "'list'|sequence by non-int|concatenate list": "For arithmetic, make a list into np.array(...).",
+    "is not defined": "Check its spelling, and that the cells above have been run.",
+    "truth value of an array": "An if tests one value. For a whole array, use np.where or a loop.",
+    "only .*arrays can be converted": "Use NumPy's function, such as np.log, on a whole array.",
+    "'NoneType'": "A function that it calls returns nothing. Run the cell with that one's use(...).",
+}
 _running = threading.local()
 
 
@@ -74,7 +84,7 @@ class Own:
         except (Exception, SystemExit) as error:
             raise OwnError(
                 f"Your {self.__name__} stopped{_place(error)}, with {type(error).__name__}: "
-                f"{str(error).strip().rstrip('.')}."
+                f"{str(error).strip().rstrip('.')}.{_advice(error)}"
             ) from None
         if result is None:
             raise OwnError(f"Your {self.__name__} returns nothing. Does it end with return?")
@@ -117,6 +127,10 @@ def _plain(result: Any) -> Any:
         except ValueError:  # parts of different lengths
             return tuple(map(_plain, result))
     return result
+
+
+def _advice(error: BaseException) -> str:
+    return next((f" {words}" for sign, words in _ADVICE.items() if re.search(sign, str(error))), "")
 
 
 def _place(error: BaseException) -> str:
