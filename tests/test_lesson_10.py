@@ -63,6 +63,13 @@ def test_the_references_meet_the_library_and_the_examples():
     assert find_F(lambda F: 8 / (1 + 2 * F), 0.25) == pytest.approx(1.5)
 
 
+def test_the_example_of_baranovs_equation():
+    alive = survivorship(0.9, 0.2, [1, 1, 1])
+    caught = per_recruit(0.9, 0.2, [1, 1], [0, 0], [0, 0], [1000, 0])[0]
+    assert f"so {1000 * (1 - alive[1]):.0f} die" in prose(10)
+    assert f"or {caught:.0f}, are caught" in prose(10)
+
+
 def test_the_slider():
     text, app = prose(10), change_the_mesh(per_recruit, find_F)
 
@@ -113,7 +120,7 @@ def test_the_open_problem():
     hers = reference_points(fl.Schedule(AGES.loc[:7], spawning_time=0.25))
     F = best(hers)["F40%"]
     assert hers.passed
-    assert f"of {F:.2f} really leaves {POINTS.curves([F])['%SPR'].item():.0f}%" in text
+    assert f"of {F:.3f} really leaves {POINTS.curves([F])['%SPR'].item():.0f}%" in text
     unfished = [points.estimates.loc["unfished", "SSB/R"] for points in (hers, POINTS)]
     assert "is {:.1f} kg, and not {:.1f} kg".format(*unfished) in text
     S, maturity, weight, _ = BIOLOGY

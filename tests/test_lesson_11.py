@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from support import ROOT, best, failed, prose
+from support import ROOT, best, prose
 
 import fishlib as fl
 from fishlib.course import check
@@ -73,8 +73,9 @@ def test_the_ranking():
     assert (log_L[2:] - log_L[:2]).round().tolist() == [2, 2] and np.ptp(aicc) < 2
     assert f"costs {np.ptp(aicc + 2 * log_L):.1f}" in text and f"only {weights.max():.0%}" in text
     assert f"from {rounded(FITS['ARK'])} to {rounded(FITS['BH'])} t" in text
-    assert aicc.argmin() == 2 and f"{rounded(FITS['ABH'])} t, since the lowest" in text
-    assert [name for name in NAMES if "Bmsy within the data" not in failed(FITS[name])] == ["ARK"]
+    assert aicc.argmin() == 2 and f"{rounded(FITS['ABH'])} t or so, since the lowest" in text
+    lowest = min(FITS.values(), key=lambda each: best(each)["Bmsy"])
+    assert f"{rounded(lowest)} t or more" in text and COD.table["ssb"].max() < best(lowest)["Bmsy"]
     BH, RK, ABH, ARK = (fit(fl.load("georges_bank_yellowtail"), name) for name in NAMES)
     assert f"by {BH.aicc - ABH.aicc:.1f}," in text
     assert f"from {rounded(BH)} to {rounded(ABH)} t" in text

@@ -61,6 +61,13 @@ def _survivorship() -> Function:
     def next_ages_Z(F: float, M: float, selectivity: Array) -> Array:
         return survivorship(F, M, np.r_[selectivity[1:], selectivity[-1]])
 
+    def as_a_share(F: float, M: float, selectivity: Array) -> Array:
+        survival = np.exp(-M) * (1 - selectivity * F)
+        return model.equilibrium(survival)
+
+    def whole_numbers(F: float, M: float, selectivity: Array) -> Array:
+        return np.eye(len(selectivity))[0]
+
     return Function(
         survivorship,
         [
@@ -86,6 +93,11 @@ def _survivorship() -> Function:
                 "The plus group dies at its own rate, so divide with the last Z, Z[-1].",
             ),
             (a_year_on, "These are the survivors at the end of each age. The first value is 1."),
+            (
+                as_a_share,
+                "That is lesson 8's survival. F is now a rate, so the share exp(−Z) survives.",
+            ),
+            (whole_numbers, "Your array holds whole numbers only. Make it with np.ones."),
             (next_ages_Z, "To reach an age, a fish must survive the Z of the age before it."),
             (
                 lambda F, M, selectivity: survivorship(F, M, np.ones_like(selectivity)),
@@ -145,6 +157,14 @@ def _per_recruit() -> Function:
                 "Some fish die before they spawn. Multiply by exp(−Z/4).",
             ),
             (
+                summing(spawning=lambda F, Z: np.exp(-SPAWNING * (Z - F))),
+                "Fishing also kills fish before they spawn. Use exp(−Z/4), and not exp(−M/4).",
+            ),
+            (
+                summing(caught=lambda F, Z: F),
+                "F is now a rate, so S·F is not the share caught. That is S·F/Z × (1 − exp(−Z)).",
+            ),
+            (
                 summing(plus_group=False),
                 "The plus group is missing. Your survivorship has it, so call that.",
             ),
@@ -199,6 +219,11 @@ def _search() -> Function:
             (
                 lambda ssb, share: _crossing(ssb, share),
                 "The share is of the unfished value, so aim for share * ssb_per_recruit(0).",
+            ),
+            (
+                lambda ssb, share: np.nan,
+                "Yours never finds an F. A search will not hit the value exactly, so test with < or "
+                ">, and return np.nan only after the search has failed.",
             ),
             (
                 lambda ssb, share: share * ssb(0),

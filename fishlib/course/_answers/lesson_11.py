@@ -100,6 +100,10 @@ def _ranking() -> Function:
                 "You are given the log likelihood itself, and not its negative. Multiply it by −2.",
             ),
             (
+                lambda L, k, n: rank_models(np.log(L), k, n),
+                "log_likelihood is already a log, so do not take its log again.",
+            ),
+            (
                 lambda L, k, n: rank_models(L / 2, k, n),
                 "The log likelihood is multiplied by −2, and not by −1.",
             ),
@@ -129,14 +133,14 @@ def _advice() -> Choice:
     return Choice(
         "b",
         {
-            "a": "It has about a third of the weight, and AICc only ranks the models that it is "
-            "offered. None of them need be true.",
+            "a": "Every Δ is under 2, so nothing is ruled out. And AICc only ranks the models that "
+            "it is offered. None of them need be true.",
             "b": "The doubt about the target does not change what to do now, and a larger stock "
             "will bring the data that we lack.",
             "c": "That proxy assumes that recruitment does not depend on SSB, and it failed its "
             "check for that very reason.",
-            "d": "That check asks only whether Bmsy is near the SSBs that we have seen. A low "
-            "figure passes it, whether it is right or not.",
+            "d": "We have seen this stock only under heavy fishing. Its past sizes do not limit "
+            "what it could reach under light fishing.",
         },
     )
 
