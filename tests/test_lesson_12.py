@@ -74,6 +74,8 @@ def test_the_slider(draws):
     text, (starts, recruits, target) = prose(12), draws
     app = meet_the_deadline(project_year, chance_of_rebuilding, *draws)
     assert f"about {round(float(app._view.headlines[1].value.replace(',', '')), -2):,.0f} t" in text
+    app.set(F=0.09)
+    assert app._view.headlines[1].value == "840"
     for F, deadline, chance in [(0, 2032, "100%"), (0.3, 2014, "0%")]:
         app.set(F=F, deadline=deadline)
         assert app.result is not None and app._view.headlines[0].value == chance

@@ -48,6 +48,19 @@ def test_other_right_answers_pass():
     assert check("13.rule", rule).status == check("13.loop", loop).status == "right"
 
 
+def test_a_loop_that_overdraws_the_stock_gets_the_hint_for_that():
+    def loop(rule, r, K, B0, tac, errors):
+        B, catch, index = [B0], [], [1.0] * 5
+        for error in errors:
+            catch.append(tac)
+            tac = rule(tac, index)
+            index.append(B[-1] / B0 * np.exp(error))
+            B.append(B[-1] + r * B[-1] * (1 - B[-1] / K) - catch[-1])
+        return B[:-1], catch
+
+    assert "at most half" in check("13.loop", loop).message
+
+
 def test_the_loop_settles_where_production_meets_the_catch():
     biomass, _ = closed_loop(lambda tac, index: tac, 0.4, 1000, 900, 64, np.zeros(200))
     assert biomass[-1] == pytest.approx(800)
@@ -80,8 +93,10 @@ def test_the_slider():
     assert (idle["good risk"], idle["poor risk"]) == (0, 100)
     assert weak["poor risk"] > 20 and safe["poor risk"] == strong["poor risk"] == 0
     assert round(1 - safe["catch"] / idle["catch"], 1) == 0.1 and strong["catch"] < safe["catch"]
-    perfect, noisy = at(gamma=0.5, omega=1.03, sigma=0), at(sigma=0.5)
-    assert perfect["poor risk"] == perfect["good risk"] == 0 and noisy["poor risk"] > 25
+    usual, perfect, noisy = at(gamma=0.5, omega=1.03), at(sigma=0), at(sigma=0.5)
+    assert perfect["poor risk"] == perfect["good risk"] == 0 and usual["catch"] > idle["catch"]
+    assert f"limit in {usual['poor risk']:.0f}%" in prose(13)
+    assert f"does so in {noisy['poor risk']:.0f}%" in prose(13)
     for end in ("min", "max"):
         assert at(**{name: getattr(control, end) for name, control in app.controls.items()})
     short = try_the_rule(harvest_rule, lambda *given: ([1], [1]))
@@ -106,4 +121,5 @@ def test_the_open_problem(worlds):
     short, long = (mse.run(worlds, players, years=years, seed=1) for years in (6, 17))
     assert short.estimates["P(SSB < Blim)"].max() < 0.05
     assert (long.estimates["P(SSB < Blim)"].unstack()["gentle"] > 0.5).sum() == 2
-    assert all(short.envelope("SSB", poor)["median"].diff().iloc[-1] < 0 for poor in (1, 3, 5))
+    fall = {k: -short.envelope("SSB", k, "gentle")["median"].diff().iloc[-1] for k in worlds}
+    assert min(fall[k] for k in (1, 3, 5)) > max(fall[2], fall[4]) > 0

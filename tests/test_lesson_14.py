@@ -61,7 +61,9 @@ def test_the_scores_and_the_frontier_are_the_librarys(worlds):
     scores = (table[["mean catch", RISK, "AAV"]] * [1, -1, -1]).to_numpy()
     two, three = dominated(scores[:, :2]), dominated(scores)
     assert (two != result.frontier(["mean catch", RISK])["efficient"]).all()
-    assert three.sum() < two.sum() and table[RISK][~two].max() > 0.1
+    assert [grid[name] for name in table.index[two & ~three]] == [rule(1, 0), rule(1, 0.25)]
+    assert set(table["AAV"].nsmallest(2).index) == set(table.index[two & ~three])
+    assert table[RISK][~two].max() > 0.1
     assert failed(result) == ["TACs taken"]
 
 

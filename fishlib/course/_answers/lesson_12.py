@@ -129,6 +129,12 @@ def _chance() -> Function:
         SSB = _futures(starts[:1], recruits.reshape(1, -1), *life)
         return np.mean(SSB[years - 1 :: years] >= target)
 
+    def a_year_early(starts: Array, recruits: Array, *rest: Any) -> float:
+        return chance_of_rebuilding(starts, recruits[:, : max(1, recruits.shape[1] - 1)], *rest)
+
+    def first_recruits(starts: Array, recruits: Array, *rest: Any) -> float:
+        return chance_of_rebuilding(starts, recruits[[0] * len(recruits)], *rest)
+
     life = (0.2, [0.5, 1], [1, 2])
     three = [[10, 10], [90, 80], [10, 5]], [[5, 300], [20, 5], [30, 5]]
     five = (
@@ -182,6 +188,8 @@ def _chance() -> Function:
                 lambda starts, *rest: chance_of_rebuilding(starts[[0] * len(starts)], *rest),
                 "Every future starts from the first row in yours. Each has its own row of starts.",
             ),
+            (a_year_early, "You stop a year early. Make a call for the last recruits too."),
+            (first_recruits, "Every future gets the first row of recruits in yours. Use its own."),
             (never_restarted, "Each future must begin again, from its own row of starts."),
         ],
     )

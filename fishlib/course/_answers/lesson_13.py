@@ -32,7 +32,7 @@ def _loop(
     rule: Rule, r: float, K: float, B0: float, tac: float, errors: Array, slip: str = ""
 ) -> tuple[Array, Array]:
     """The loop, with one `slip` if that is named."""
-    years, most = len(errors), np.inf if slip == "no ceiling" else 0.5
+    years = len(errors)
     biomass, catch, index = np.full(years + 1, float(B0)), np.zeros(years), np.ones(years + 5)
     noise = 1 + np.asarray(errors) if slip == "no exp" else np.exp(errors)
     for t in range(years):
@@ -40,7 +40,7 @@ def _loop(
         known = index[: 5 + t + (slip == "peeks")].copy()
         if slip == "at once":
             tac = rule(tac, known)
-        catch[t] = min(tac, most * biomass[t])
+        catch[t] = tac if slip == "no ceiling" else min(tac, biomass[t] / 2)
         biomass[t + 1] = model.step(biomass[t], catch[t], r, K)
         if slip == "late survey":
             index[5 + t] *= biomass[t + 1] / biomass[t]
@@ -100,6 +100,10 @@ def _rule() -> Function:
             (
                 partial(slipped, caps=(0, np.inf)),
                 "Keep the result between 0.7 and 1.1 times this year's TAC.",
+            ),
+            (
+                lambda *given: np.clip(harvest_rule(*given), 0.7, 1.1),
+                "The caps are multiples of this year's TAC: 0.7 * tac and 1.1 * tac.",
             ),
             (
                 partial(slipped, caps=(0.3, 1.1)),

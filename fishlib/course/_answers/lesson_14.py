@@ -129,6 +129,9 @@ def _dominated() -> Function:
     def no_worse(scores: Array) -> Mask:
         return np.asarray((gaps(scores) >= 0).all(-1))
 
+    def by_the_last(scores: Array) -> Mask:
+        return np.asarray(no_worse(scores)[:, -1] & (gaps(scores)[:, -1] > 0).any(-1))
+
     return Function(
         dominated,
         [
@@ -136,6 +139,7 @@ def _dominated() -> Function:
             ([[1, 4], [2, 4], [3, 1]],),
             ([[2, 2], [2, 2], [1, 3]],),
             ([[5, -0.5, 1], [6, -0.1, 0], [4, -0.6, 1], [7, -0.9, -2]],),
+            ([[5, 5], [1, 1], [0, 9]],),
             ([[1, 1]],),
         ],
         "What is left is the frontier.",
@@ -164,6 +168,10 @@ def _dominated() -> Function:
             (
                 lambda scores: (gaps(scores) > 0).any((1, 2)),
                 "Better on one count is not enough. The other must also be no worse on the rest.",
+            ),
+            (
+                by_the_last,
+                "Only the last comparison counts in yours. Once a rule is beaten, it stays beaten.",
             ),
             (
                 lambda scores: dominated(scores[:, :2]),

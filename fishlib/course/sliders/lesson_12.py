@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishlib._text import number
 from fishlib._typing import Array
 from fishlib.course._own import own
 from fishlib.course.sliders._frame import view
@@ -67,7 +66,7 @@ def meet_the_deadline(
             f"{cod.name}: F = {F:g} until {deadline}",
             [
                 Headline(f"Chance in {deadline}", f"{share:.0%}", f"of {len(starts)} futures"),
-                Headline(f"Catch in {first} (t)", number(round(catch, -1)), "median"),
+                Headline(f"Catch in {first} (t)", f"{round(catch, -1):,.0f}", "median"),
             ],
             [futures],
             table,
