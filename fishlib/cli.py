@@ -40,19 +40,14 @@ def _parser() -> argparse.ArgumentParser:
             name, help=purpose, description=purpose, epilog=epilog
         ).add_argument
 
+    own_copy = {"nargs": "?", "metavar": "DIR", "type": _folder, "default": _DEFAULT_FOLDER}
+    own_copy["help"] = "default: %(default)s"
     add = command(
         "lab",
         "Copy the course to a folder, keeping any file you have changed, and open it.",
         "JupyterLab",
     )
-    add(
-        "folder",
-        nargs="?",
-        metavar="DIR",
-        type=_folder,
-        default=_DEFAULT_FOLDER,
-        help="default: %(default)s",
-    )
+    add("folder", **own_copy)
     add = command("apps", "Serve the apps and lessons as web pages.", "Voila")
     add(
         "folder",
@@ -74,14 +69,7 @@ def _parser() -> argparse.ArgumentParser:
             help="default: with them, or as last time",
         )
     add = command("progress", "Show which exercises are right, from the lessons as last saved.")
-    add(
-        "folder",
-        nargs="?",
-        metavar="DIR",
-        type=_folder,
-        default=_DEFAULT_FOLDER,
-        help="default: %(default)s",
-    )
+    add("folder", **own_copy)
     add = command(
         "assess", "Say how a stock is doing and whether to trust that, and write a report."
     )

@@ -15,6 +15,7 @@ from servers import DIRECT, server
 from support import APPS, LESSONS, ROOT
 
 from fishlib import cli
+from fishlib.course import _serve
 from fishlib.course._copy import copy_course
 
 
@@ -65,7 +66,7 @@ def test_options_are_passed_on(monkeypatch, tmp_path, line, folder, options):
     calls = []
     monkeypatch.setenv("PATH", os.environ["PATH"])
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(cli._serve, "lab", lambda to, rest: calls.append((to.name, " ".join(rest))))
+    monkeypatch.setattr(_serve, "lab", lambda to, rest: calls.append((to.name, " ".join(rest))))
     assert cli.main(line.split()) == 0
     assert calls == [(folder, options)]
 

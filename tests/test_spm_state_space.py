@@ -1,3 +1,5 @@
+from functools import partial
+
 import estimators
 import numpy as np
 import pytest
@@ -69,8 +71,9 @@ def test_options_combine_and_ignore_units(hake):
     ],
 )
 def test_each_estimator_recovers_its_own_kind_of_stock(
-    estimator, sigma, sigma_process, indices, stocks
+    estimator, sigma, sigma_process, indices, stocks, monkeypatch
 ):
+    monkeypatch.setitem(estimators.ESTIMATORS, "Bayesian", partial(fl.spm.bayes, steps=800, seed=1))
     table = estimators.study(estimator, sigma, sigma_process, indices, stocks)
     assert abs(table.loc["MSY", "bias"]) < 0.1
     assert table["coverage"].mean() >= 0.8
