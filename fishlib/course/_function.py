@@ -124,7 +124,8 @@ class Function:
                 digits = next(
                     d for d in range(4, 18) if _shown(wanted[at], d) != _shown(got[at], d)
                 )
-                about = "about " * (self.tolerance > 1e-3 or self.slack > 1e-3)
+                rough = max(self.tolerance, self.slack) > 1e-3 and np.isfinite(wanted[at])
+                about = "about " * bool(rough)
                 return (
                     f"{place} should be {about}{_shown(wanted[at], digits)}, and yours is "
                     f"{_shown(got[at], digits)}."
