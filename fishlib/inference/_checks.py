@@ -14,7 +14,10 @@ from fishlib._typing import Mask
 from fishlib.inference._priors import LogNormal, Normal
 from fishlib.inference._result import Result
 
-SIGNIFICANCE = 0.05
+SIGNIFICANCE = 0.05  # for a test that the data must pass by showing an effect
+# A right model should fail some test of its fit 10% of the time at most. There are up to four, and
+# they share that equally (Bonferroni): normality, runs, priors, and one of the method's own.
+FALSE_ALARM = 0.10 / 4
 _FEWEST_FOR_RUNS = 8  # below this the normal approximation to the number of runs is poor
 _NO_SCATTER = 0.01  # in standardised residuals
 
@@ -145,9 +148,14 @@ def starts_agree(same: Mask, rivals: Sequence[Mapping[str, float]]) -> Check:
     return _STARTS(True, tally + ("" if same.all() else " The rest fit clearly worse."))
 
 
-def residual_checks(standardised: pd.DataFrame) -> list[Check]:
+def residual_checks(standardised: pd.DataFrame, *, two_sided: bool = False) -> list[Check]:
+    """The runs test looks for too few runs, as in Carvalho et al. (2021).
+
+    A model that misses a trend leaves too few, while fitting a right one tends to add some. Use
+    `two_sided` where a fault would make the residuals alternate.
+    """
     tests = residual_tests(standardised)
-    return [_normal_residuals(tests), _independent_residuals(tests)]
+    return [_normal_residuals(tests), _independent_residuals(tests, two_sided)]
 
 
 def residual_tests(residuals: pd.DataFrame) -> pd.DataFrame:
@@ -176,7 +184,7 @@ def _normal_residuals(tests: pd.DataFrame) -> Check:
         return _NORMAL(True, "Not tested: the residuals have no scatter.")
     _, w, p = tests.loc["Shapiro-Wilk"]
     result = f"Shapiro–Wilk W = {w:.3f}, p = {p:.2g}."
-    if p >= SIGNIFICANCE:
+    if p >= FALSE_ALARM:
         return _NORMAL(True, f"{result} The residuals could well be normal.")
     return _NORMAL(
         False,
@@ -185,15 +193,19 @@ def _normal_residuals(tests: pd.DataFrame) -> Check:
     )
 
 
-def _independent_residuals(tests: pd.DataFrame) -> Check:
+def _independent_residuals(tests: pd.DataFrame, two_sided: bool) -> Check:
     runs = tests[tests.index.map(lambda test: test.startswith("runs[")).to_numpy(dtype=bool)]
     if runs.empty:
         return _INDEPENDENT(
             True, f"Not tested: a runs test needs {_FEWEST_FOR_RUNS} scattered residuals."
         )
+    p = runs["p"]
+    if not two_sided:
+        p = (p / 2).mask(runs["statistic"] > 0, 1 - p / 2).mask(runs["statistic"].isna(), p)
     # Bonferroni: having many indices should not by itself make a failure likely.
-    failing = runs.index[runs["p"] < SIGNIFICANCE / len(runs)]
-    result = f"Runs test {'p' if len(runs) == 1 else 'smallest p'} = {runs['p'].min():.2g}."
+    failing = runs.index[p < FALSE_ALARM / len(runs)]
+    which = "smallest " * (len(runs) > 1) + "one-sided " * (not two_sided)
+    result = f"Runs test {which}p = {p.min():.2g}."
     if failing.empty:
         return _INDEPENDENT(True, f"{result} No clear pattern in the signs of the residuals.")
     return _INDEPENDENT(
@@ -222,7 +234,7 @@ def priors_agree(priors: Mapping[str, object], estimates: pd.DataFrame) -> list[
     if not z:
         return []
     worst = max(z, key=lambda name: abs(z[name]))
-    if abs(z[worst]) < stats.norm.isf(SIGNIFICANCE / 2 / len(z)):
+    if abs(z[worst]) < stats.norm.isf(FALSE_ALARM / 2 / len(z)):
         return [_PRIORS(True, "The data do not clearly contradict any prior.")]
     message = (
         f"The data put {worst} {abs(z[worst]):.1f} standard errors "

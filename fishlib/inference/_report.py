@@ -34,7 +34,8 @@ def write(path: str | os.PathLike[str], title: str, body: Callable[[], str]) -> 
 def whole(result: Result) -> str:
     """A result with its failed checks and its data."""
     data = _data_of(result)
-    parts = [_html.failed_checks(result.checks), section(result, result.notes)]
+    verdict = _html.paragraph(result._verdict()) if result.passed else ""
+    parts = [_html.failed_checks(result.checks), verdict, section(result, result.notes)]
     if data is not None:
         parts += ["<h2>Data</h2>", *map(_html.paragraph, [data._heading(), *data.notes])]
         parts.append(data_tables(data))

@@ -62,10 +62,23 @@ class Result:
         """The table that stands for this result."""
         return self._estimates
 
+    def _assumed(self) -> Sequence[str]:
+        """What was fixed and not estimated, each as a short phrase such as "M = 0.2".
+
+        A fit overrides this. A result with a `fit` takes that fit's.
+        """
+        fit = getattr(self, "fit", None)
+        return fit._assumed() if isinstance(fit, Result) else ()
+
+    def _unchecked(self) -> str:
+        """The line that follows "All checks passed", so that it claims no more than it should."""
+        assumed = "; ".join(self._assumed())
+        return assumed and f"No check can confirm what was fixed: {assumed}."
+
     def _verdict(self) -> str:
         if not self.passed:
             return "\n".join(in_full(self._checks))
-        return "All checks passed." if len(self._checks) else ""
+        return f"All checks passed. {self._unchecked()}".rstrip() if len(self._checks) else ""
 
     def __repr__(self) -> str:
         table = self._shown().to_string(float_format=number, na_rep="–")

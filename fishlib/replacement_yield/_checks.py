@@ -6,7 +6,7 @@ from scipy import stats
 
 from fishlib._text import number
 from fishlib._typing import Array
-from fishlib.inference._checks import SIGNIFICANCE, Check, Rule
+from fishlib.inference._checks import FALSE_ALARM, SIGNIFICANCE, Check, Rule
 from fishlib.replacement_yield._problem import LOWEST, Problem
 
 _LARGEST_CV = 1.0
@@ -58,7 +58,7 @@ def scatter(problem: Problem, standardised: pd.DataFrame) -> list[Check]:
         return []
     squares = float((values**2).sum().sum())
     finding = f"The residuals are {np.sqrt(squares / df):.2f} times the size that the SDs imply."
-    if min(stats.chi2.cdf(squares, df), stats.chi2.sf(squares, df)) >= SIGNIFICANCE / 2:
+    if min(stats.chi2.cdf(squares, df), stats.chi2.sf(squares, df)) >= FALSE_ALARM / 2:
         return [_SCATTER(True, finding)]
     verdict = (
         "narrow. Growth may not be constant, or the CVs may be too small"

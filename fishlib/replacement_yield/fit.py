@@ -97,6 +97,12 @@ class Fit(Result):
 
         return of_fit(self, kind).figure(ax)
 
+    def _assumed(self) -> Sequence[str]:
+        given = {index.name: self._settings["q"].get(index.name) for index in self._problem.fitted}
+        held = {name: q for name, q in given.items() if not isinstance(q, LogNormal | None)}
+        phrases = [f"q[{name}] = {q:g}" for name, q in held.items()]
+        return [*phrases, "constant growth", "constant q", "exact catches"]
+
 
 def fit(
     stock: Stock,

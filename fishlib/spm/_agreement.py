@@ -9,7 +9,7 @@ from scipy import stats
 
 from fishlib._errors import FitError
 from fishlib._text import number, quoted
-from fishlib.inference._checks import SIGNIFICANCE, Check, Rule
+from fishlib.inference._checks import FALSE_ALARM, Check, Rule
 
 if TYPE_CHECKING:
     from fishlib.spm._assessment import Assessment
@@ -26,7 +26,7 @@ def contrary(logs: pd.DataFrame) -> list[str]:
         a, b = logs[list(pair)].dropna().to_numpy().T
         if len(a) >= _FEWEST_SHARED and min(a.std(), b.std()) > 1e-9:
             for name in pair:
-                opposed[name].append(stats.pearsonr(a, b, alternative="less").pvalue < SIGNIFICANCE)
+                opposed[name].append(stats.pearsonr(a, b, alternative="less").pvalue < FALSE_ALARM)
     return [name for name, verdicts in opposed.items() if 2 * sum(verdicts) > len(verdicts)]
 
 

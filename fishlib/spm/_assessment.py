@@ -1,7 +1,7 @@
 """What every fitted production model offers, whichever way it was fitted."""
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
@@ -12,6 +12,7 @@ from fishlib._text import quoted
 from fishlib.data import Stock
 from fishlib.inference import Hindcast, Result, Retrospective, _checks, _peels
 from fishlib.spm._agreement import indices_agree
+from fishlib.spm._checks import assumed
 from fishlib.spm._settings import Settings
 from fishlib.spm._setup import Setup
 
@@ -136,6 +137,9 @@ class Assessment(Result):
         from fishlib.spm._pictures import of_fit
 
         return of_fit(self, kind).figure(ax)
+
+    def _assumed(self) -> Sequence[str]:
+        return assumed(self._setup)
 
     def _without(self, index: str) -> "Assessment":
         stock = self.stock.select(*self.stock.indices.columns.drop(index))

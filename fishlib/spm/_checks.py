@@ -11,6 +11,7 @@ from fishlib.inference import _checks as common
 from fishlib.inference._checks import Check, Rule
 from fishlib.inference._least_squares import on_bound
 from fishlib.spm._problem import Problem
+from fishlib.spm._settings import MODELS
 from fishlib.spm._setup import Setup
 
 # Rules of thumb, not tests of significance.
@@ -21,6 +22,19 @@ _LEAST_SWING = 1.2  # the factor by which biomass must both fall and rise
 CATCHES_TAKEN = Rule("catches taken", "The fitted stock cannot supply the catches", "stop")
 _IDENTIFIABLE = Rule("identifiable", "Very different stocks fit these data")
 _CONTRAST = Rule("contrast", "The data do not show both a decline and a recovery")
+
+
+def assumed(setup: Setup) -> list[str]:
+    """What the model takes as given. A fit can pass every check with any of these wrong."""
+    settings, fixed = setup.settings, dict(setup.settings.fixed)
+    if not settings.estimates_b0 and settings.errors != "process":
+        fixed["b0"] = setup.parameters.fixed["b0"]
+    phrases = [f"{name} = {value:g}" for name, value in fixed.items()]
+    if settings.model != "pella_tomlinson":
+        phrases.append(f"the {MODELS[settings.model]} curve")
+    phrases.append("the drift in q" if settings.drift else "constant q")
+    absent = {"observation": ["no process error"], "process": ["exact indices"], "both": []}
+    return [*phrases, "exact catches", *absent[settings.errors]]
 
 
 def resting(setup: Setup, theta: Array) -> dict[str, float]:

@@ -213,7 +213,8 @@ def _fit(stock: Stock, settings: Settings) -> Fit:
         _checks.identifiable(problem, estimates),
         _checks.contrast(problem, series["biomass"].to_numpy()),
         *common.priors_agree(settings.priors, estimates),
-        *common.residual_checks(standardised),
+        # An error in the index enters two process errors in a row, with opposite signs.
+        *common.residual_checks(standardised, two_sided=process),
     ]
     return Fit(
         problem.title,

@@ -65,7 +65,8 @@ class View:
             checks = pd.concat([self.more_checks, checks])
         failed = list(dict.fromkeys(failures(checks)))
         if not failed:
-            return _html.notice("All checks passed.", "", "good") if len(checks) > 1 else ""
+            notice = _html.notice("All checks passed.", self.result._unchecked(), "good")
+            return notice if len(checks) > 1 else ""
         heading = " ".join(in_brief(failed, _FAILURES_SHOWN))
         full = "".join(
             f"<p><b>{_html.text(f.heading)}</b> {_html.text(f.message)}</p>" for f in failed
