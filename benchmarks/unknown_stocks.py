@@ -60,7 +60,9 @@ def simulated(history, seed, years=None, indices=None):
         seen[name] = pd.Series(0.01 * there * errors, labels).iloc[start:]
     stock = fl.Stock(pd.Series(catch, labels), pd.DataFrame(seen), name="Simulated", timing=timing)
     status = {"B/Bmsy": 2 * biomass[-2] / K, "F/Fmsy": 2 * catch[-1] / biomass[-2] / r}
-    return stock, pd.Series({"MSY": r * K / 4, **status}), fishery
+    truth = pd.Series({"MSY": r * K / 4, **status})
+    truth.attrs = {"r": r, "sigma_process": sigma_process, "next biomass": biomass[-1]}
+    return stock, truth, fishery
 
 
 def outcome(history, seed):

@@ -13,6 +13,7 @@ from fishlib._errors import DataError, FitError
 
 if TYPE_CHECKING:
     from fishlib import (
+        advice,
         course,
         index_method,
         mse,
@@ -52,6 +53,7 @@ __all__ = [
     "Stock",
     "StockRecruits",
     "Survey",
+    "advice",
     "assess",
     "course",
     "datasets",

@@ -112,6 +112,17 @@ def _parser() -> argparse.ArgumentParser:
     add("--se-scale", choices=["log", "natural"], help="the scale of the standard errors")
     add("--b0", type=float, metavar="SHARE", help="the first biomass as a share of K, if known")
     add("--q", nargs="+", metavar="INDEX=VALUE", help="the catchability of an index, if known")
+    add("--current-catch", type=float, metavar="CATCH", help="expected in the year after the data")
+    add(
+        "--quota",
+        dest="quotas",
+        action="append",
+        default=[],
+        type=float,
+        metavar="CATCH",
+        help="a catch to add to the options for the year after that; give it once for each",
+    )
+    add("--last-advice", type=float, metavar="CATCH", help="for the ICES rb rule")
     return parser
 
 

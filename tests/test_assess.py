@@ -131,7 +131,7 @@ def test_a_known_catchability_sets_the_scale(unmarked):
 def test_figures_that_must_not_be_used_are_withheld(unmarked, tmp_path):
     huge = {"K": fl.LogNormal(1e8, 0.1)}
     answer = fl.assess(unmarked.stock, seed=1, priors=huge)
-    assert not answer.usable and "MSY plausible" in failed(answer)
+    assert not answer.usable and "MSY plausible" in failed(answer) and answer.advice is None
     page = answer.report(tmp_path / "r.html").read_text("utf-8")
     for summary in (words(answer), answer._repr_html_(), text_of(page.split("<details")[0])):
         assert "withheld" in summary and "out of all proportion" in summary
@@ -159,6 +159,7 @@ def test_quotas_are_told_from_catches_that_follow_the_biomass():
         ({"priors": {"R": fl.LogNormal(1, 1)}}, "not 'R'"),
         ({"M": 0.2}, "M= does not apply"),
         ({"zeros": "drop"}, "zeros"),
+        ({"quotas": [-1]}, "A quota"),
     ],
 )
 def test_a_mistaken_option_is_an_error(options, message):
@@ -211,3 +212,12 @@ def test_real_stocks_agree_with_spict():
             < spict.loc[name, "B/Bmsy_upper"]
         )
     assert len(spict) == 10 and inside >= 9
+
+
+def test_catch_options_are_on_the_first_screen(tmp_path):
+    answer = fl.assess(CONTROL, seed=1, current_catch=500, quotas=[777], last_advice=600)
+    same = fl.advice.catch_options(answer.fit, 777, current_catch=500, last_advice=600, seed=1)
+    pd.testing.assert_frame_equal(answer.advice.estimates, same.estimates)
+    first = text_of(answer.report(tmp_path / "r.html").read_text("utf-8").split("<details")[0])
+    for summary in (first, words(answer)):
+        assert all(row in summary for row in [*same.estimates.index, f"options for {same.year}"])

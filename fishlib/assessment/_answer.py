@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from fishlib.advice import CatchOptions
 from fishlib.assessment import _summary
 from fishlib.assessment._read import AnyStock
 from fishlib.assessment._refits import counted
@@ -26,11 +27,13 @@ class Answer(Result):
     It shows itself as a summary in words, which withholds the figures unless it is `usable`.
     `estimates` come from the main `fit`, and are NaN if that is None. Their columns ``lowest`` and
     ``highest`` span that fit and the refits that count. `method` states its assumptions.
+    `advice` is the table of catch options, or None if the answer is not usable.
     """
 
     stock: AnyStock
     fit: Result | None
     method: str
+    advice: CatchOptions | None
     seed: int
     _series: pd.DataFrame
     _sensitivity: pd.DataFrame
@@ -96,6 +99,7 @@ def answer_of(work: Work, stock: AnyStock) -> Answer:
         stock,
         work.fit,
         work.method,
+        work.advice,
         work.seed,
         work.series,
         work.sensitivity,

@@ -1,12 +1,16 @@
 """The one call."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any, Literal
 
-from fishlib._arguments import one_of, seed_or_new
+import numpy as np
+
+from fishlib._arguments import not_negative, one_of, seed_or_new
+from fishlib.advice import catch_options
 from fishlib.assessment._answer import Answer, answer_of
 from fishlib.assessment._read import AnyStock, stock_from
-from fishlib.assessment._work import Work
+from fishlib.assessment._work import ADVICE, Work
 from fishlib.data import AgeStock, Stock
 from fishlib.data._usable import positive_indices
 from fishlib.inference import LogNormal
@@ -20,6 +24,9 @@ def assess(
     b0: float | None = None,
     q: Mapping[str, float] | None = None,
     priors: Mapping[str, LogNormal] | None = None,
+    current_catch: float | None = None,
+    quotas: Iterable[float] | float = (),
+    last_advice: float | None = None,
     progress: bool = False,
     **options: Any,
 ) -> Answer:
@@ -38,6 +45,9 @@ def assess(
     b0, q, priors
         What you know of a stock with catches and indices: its first biomass as a share of K, the
         catchability of any index, and priors in place of the defaults, as for `fl.spm.state_space`.
+    current_catch, quotas, last_advice
+        For `fl.advice.catch_options`: the catch expected in the year after the data, catches to
+        compare for the year after that, and the last advice, for the rb rule.
     progress
         Print each step as it starts.
 
@@ -51,7 +61,15 @@ def assess(
     stock = stock_from(files_or_stock, options)
     if zeros == "error" and isinstance(stock, Stock | AgeStock):
         positive_indices(stock.name, stock.indices.loc[:, (stock.indices == 0).any()], zeros)
-    return answer_for(stock, Work(seed_or_new(seed), zeros, progress), b0, q, priors)
+    work = Work(seed_or_new(seed), zeros, progress, wishes(current_catch, quotas, last_advice))
+    return answer_for(stock, work, b0, q, priors)
+
+
+def wishes(current_catch: float | None, quotas: Any, last_advice: float | None) -> dict[str, Any]:
+    """The arguments of the catch options. A mistake in them is an error before any work is done."""
+    given = {"current_catch": current_catch, "last_advice": last_advice}
+    checked = {name: not_negative(v, name) for name, v in given.items() if v is not None}
+    return checked | {"catches": [not_negative(catch, "A quota") for catch in np.ravel(quotas)]}
 
 
 def answer_for(
@@ -74,4 +92,7 @@ def answer_for(
             _ages.assess_ages(work, stock)
         else:
             _ages.assess_recruits(work, stock)
+    if work.fit is not None and all(c.passed or c.severity != "stop" for c in work.checks):
+        options = partial(catch_options, work.fit, seed=work.seed, **work.wishes)
+        work.advice = work.attempt(ADVICE, options)
     return answer_of(work, stock)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fishlib._arguments import seed_or_new
-from fishlib.assessment._assess import answer_for
+from fishlib.assessment._assess import answer_for, wishes
 from fishlib.assessment._read import stock_from
 from fishlib.assessment._work import Work
 from fishlib.inference._report import check_target
@@ -15,10 +15,12 @@ _FLAGS = [
     "M",
     "b0",
     "catch",
+    "current_catch",
     "cv_table",
     "decimal",
     "encoding",
     "indices",
+    "last_advice",
     "q",
     "recruit_age",
     "recruit_unit",
@@ -64,8 +66,9 @@ def run(
     """Print the summary and write the report. False if no method could be run."""
     check_target(output)
     try:
+        asked = wishes(*map(options.pop, ["current_catch", "quotas", "last_advice"]))
         # Unlike `assess`, this goes on past a zero that is an error, to the methods that allow one.
-        work = Work(seed_or_new(seed), zeros, progress=True)
+        work = Work(seed_or_new(seed), zeros, True, asked)
         answer = replace(answer_for(stock_from(files, options), work, b0, q), _worded=as_flags)
     except ValueError as error:
         raise ValueError(as_flags(str(error))) from None

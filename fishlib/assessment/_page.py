@@ -12,7 +12,7 @@ from fishlib._failures import failures
 from fishlib._text import number
 from fishlib.assessment._answer import Answer
 from fishlib.assessment._summary import HEADINGS, summarise
-from fishlib.assessment._work import HEADLINES
+from fishlib.assessment._work import ADVICE, HEADLINES
 from fishlib.data import AgeStock
 from fishlib.inference import Result, _report
 from fishlib.inference._pictures import heading
@@ -27,7 +27,8 @@ _TWO_COLUMNS = (
     "<style>body{max-width:84em;margin:.6em auto}h1{font-size:1.4em;margin:.2em 0}"
     "h2{font-size:1.05em;margin:.7em 0 .1em}ul{margin:4px 0;padding-left:1.3em;line-height:1.4}"
     "#summary{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(32em,100%),1fr));"
-    "gap:0 2em;font-size:15px}details{margin:.3em 0}details details{margin-left:1em}</style>"
+    "gap:0 2em;font-size:15px}#summary :is(td,th){padding:1px 6px;white-space:nowrap}"
+    "details{margin:.3em 0}details details{margin-left:1em}</style>"
 )
 
 
@@ -53,7 +54,7 @@ def in_notebook(answer: Answer) -> str:
 
 
 def body(answer: Answer) -> str:
-    read, status, trust, steps = _summary(answer, "h2")
+    read, status, trust, steps, options = _summary(answer, "h2")
     picture = _report.picture(figure(answer, ""))
     said = {*answer.notes, *(failure.problem for failure in failures(answer.checks))}
     folds = {}
@@ -68,7 +69,8 @@ def body(answer: Answer) -> str:
     return "".join(
         [
             _TWO_COLUMNS,
-            f'<div id="summary"><div>{status}{trust}{steps}</div><div>{picture}{read}</div></div>',
+            f'<div id="summary"><div>{status}{trust}{steps}</div>',
+            f"<div>{picture}{options}{read}</div></div>",
             "<h2>In full</h2>",
             *(_html.folded(name, content) for name, content in folds.items()),
             _html.paragraph(f"Seed {answer.seed}."),
@@ -77,7 +79,7 @@ def body(answer: Answer) -> str:
 
 
 def _summary(answer: Answer, tag: str) -> list[str]:
-    read, status, verdict, doubts, steps = summarise(answer)
+    read, status, verdict, doubts, steps, options = summarise(answer)
     notices = [
         _html.notice(
             f"{doubt.problem}.", doubt.message, "bad" if doubt.severity == "stop" else "wary"
@@ -90,7 +92,12 @@ def _summary(answer: Answer, tag: str) -> list[str]:
         "".join([_html.paragraph(verdict), *notices]),
         "<ul>" + "".join(f"<li>{_html.text(step)}</li>" for step in steps) + "</ul>",
     ]
-    return [f"<{tag}>{name}</{tag}>{part}" for name, part in zip(HEADINGS, parts, strict=True)]
+    shown = [f"<{tag}>{name}</{tag}>{part}" for name, part in zip(HEADINGS, parts, strict=True)]
+    if options is None:
+        return [*shown, ""]
+    table = "" if options.table.empty else _html.table(options.table)
+    notes = f"<small>{_html.paragraph(options.notes)}</small>"
+    return [*shown, f"<{tag}>{options.heading}</{tag}>{table}{notes}"]
 
 
 def _others(answer: Answer, said: set[str]) -> str:
@@ -108,6 +115,7 @@ def _others(answer: Answer, said: set[str]) -> str:
     reasons = [
         _html.notice(f"Not run: {name}.", answer._worded(reason), "neutral")
         for name, reason in answer.not_run.items()
+        if name != ADVICE
     ]
     return "".join([_html.table(table, 3) * bool(rows), *reasons, *folds])
 

@@ -20,6 +20,7 @@ from fishlib.inference import LogNormal, Result
 from fishlib.inference._checks import Check, checks_of
 from fishlib.spm import _state_space
 from fishlib.spm._settings import Settings
+from fishlib.spm._weak_priors import weak_priors
 
 _MAIN = "State-space production model"
 _ROWS = [*HEADLINES, "Bmsy", "Fmsy", "K", "r"]
@@ -43,14 +44,7 @@ Options = dict[str, Any]
 
 
 def default_priors(stock: Stock) -> dict[str, LogNormal]:
-    return {
-        "r": LogNormal(0.4, 1),
-        "K": LogNormal(8 * stock.catch.max() or 1, 1),
-        "b0": LogNormal(0.7, 0.7),
-        "sigma_process": LogNormal(0.15, 0.7),
-        "sigma_harvest": LogNormal(0.25, 1),
-        **{f"sigma[{name}]": LogNormal(0.2, 0.7) for name in stock.indices},
-    }
+    return weak_priors(stock) | {"sigma_harvest": LogNormal(0.25, 1)}
 
 
 def follows_biomass(catch: pd.Series) -> bool:

@@ -11,6 +11,7 @@ from fishlib._text import number, year_list
 from fishlib.assessment._checks import SCALE
 from fishlib.assessment._refits import counted
 from fishlib.assessment._slips import FALLEN, OF_DATA
+from fishlib.assessment._work import ADVICE
 from fishlib.data import Stock
 
 if TYPE_CHECKING:
@@ -29,8 +30,14 @@ _ASSURANCES = {
 }
 _FURTHER = (
     "In Python, the answer's .fit has acceptance(), which tests it on years held back, and "
-    "risk_table(), which compares future catches."
+    "risk_table(), which compares catches over ten years."
 )
+
+
+class Options(NamedTuple):
+    heading: str
+    table: pd.DataFrame
+    notes: str
 
 
 class Summary(NamedTuple):
@@ -41,6 +48,7 @@ class Summary(NamedTuple):
     verdict: str
     doubts: list[Failure]
     steps: list[str]
+    options: Options | None
 
     def as_text(self, title: str) -> str:
         doubts = [f"- {doubt.problem}. {doubt.message}".strip() for doubt in self.doubts]
@@ -48,6 +56,10 @@ class Summary(NamedTuple):
         lines = [title]
         for heading, passages in zip(HEADINGS, parts, strict=True):
             lines += ["", heading, *map(_wrapped, passages)]
+        if self.options:
+            heading, table, notes = self.options
+            rows = [] if table.empty else table.to_string(index_names=False).splitlines()
+            lines += ["", heading, *(f"  {row}" for row in rows), _wrapped(notes)]
         return "\n".join(lines)
 
 
@@ -74,7 +86,22 @@ def summarise(answer: "Answer") -> Summary:
         status = ["The figures are withheld, because they must not be used."]
         verdict = "No:"
     read = [answer.stock._heading() + ".", *map(answer._worded, answer.notes)]
-    return Summary(read, status, verdict, doubts, list(dict.fromkeys(steps)))
+    return Summary(read, status, verdict, doubts, list(dict.fromkeys(steps)), _options(answer))
+
+
+def _options(answer: "Answer") -> Options | None:
+    if (advice := answer.advice) is None:
+        reason = answer.not_run.get(ADVICE)
+        return (
+            Options(ADVICE, pd.DataFrame(), answer._worded(f"None. {reason}")) if reason else None
+        )
+    notes = list(advice.notes[:-1])
+    notes += advice.checks.query("check == 'catches supplied' and not passed")["message"].to_list()
+    if SCALE.name in answer.checks.index[~answer.checks["passed"]]:
+        notes.insert(0, "These catches rest on a prior, as MSY does.")
+    unit = f" ({answer.stock.unit})" * bool(answer.stock.unit)
+    table = advice._shown().rename(columns={"catch": f"catch{unit}"})
+    return Options(f"{ADVICE} for {advice.year}", table, " ".join(map(answer._worded, notes)))
 
 
 def _wrapped(passage: str) -> str:

@@ -3,18 +3,20 @@
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import pandas as pd
 from tqdm import tqdm
 
 from fishlib._errors import FitError
+from fishlib.advice import CatchOptions
 from fishlib.inference import Result
 from fishlib.inference._checks import Check
 
 Kind = TypeVar("Kind")
 Made = TypeVar("Made", bound=Result)
 
+ADVICE = "Catch options"
 HEADLINES = ["MSY", "B/Bmsy", "F/Fmsy"]
 
 
@@ -25,6 +27,8 @@ class Work:
     seed: int
     zeros: str
     progress: bool
+    wishes: dict[str, Any] = field(default_factory=dict)  # the user's, for the catch options
+    advice: CatchOptions | None = None
     method: str = ""
     fit: Result | None = None
     estimates: pd.DataFrame = field(default_factory=pd.DataFrame)

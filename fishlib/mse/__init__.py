@@ -4,6 +4,7 @@ from fishlib.mse._evaluation import Evaluation
 from fishlib.mse._flounder import flounder_models
 from fishlib.mse._halibut import halibut_illustration
 from fishlib.mse._hockey_stick import HockeyStick
+from fishlib.mse._ices import MsyRule, RbRule
 from fishlib.mse._operating_model import OperatingModel
 from fishlib.mse._procedures import (
     ConstantCatch,
@@ -22,8 +23,10 @@ __all__ = [
     "Evaluation",
     "HockeyStick",
     "IndexSlope",
+    "MsyRule",
     "OperatingModel",
     "Quotas",
+    "RbRule",
     "Seen",
     "SeenBatch",
     "TargetRule",

@@ -14,6 +14,7 @@ from fishlib.data import Stock
 from fishlib.inference import Result, _intervals
 from fishlib.inference._checks import Check, Rule, checks_of, checks_table
 from fishlib.inference._least_squares import on_bound
+from fishlib.inference._spread import Spread, bias_shift
 from fishlib.spm._forward import Draws
 from fishlib.spm._problem import Problem
 from fishlib.spm._projection import Projects
@@ -87,14 +88,18 @@ class Bootstrap(Result, Projects):
         return pd.DataFrame(series[name], index=self._replicates.index, columns=years)
 
     def probability_below(self, limit: float = 0.4, year: int | None = None) -> float:
-        """The share of replicates with biomass under `limit` × Bmsy, by default in the last year."""
+        """The share of replicates with biomass under `limit` × Bmsy, by default in the last year.
+
+        It is bias-corrected if the intervals are.
+        """
         if positive(limit, "limit") > 5:
             raise ValueError(f"limit is a share of Bmsy: for {limit:g}%, write {limit / 100:g}.")
         status = self.trajectories("B/Bmsy")
         if year is not None and year not in status:
             raise ValueError(f"The year {year} lies outside the fit, {self.fit.stock.period}.")
-        column = status[status.columns[-1] if year is None else year]
-        return float((column < limit).mean())
+        year = status.columns[-1] if year is None else year
+        draws, best = status[year].to_numpy(), self.fit.series.loc[year, "B/Bmsy"]
+        return Spread(draws, bias_shift(draws, best) if self.bias_corrected else 0).below(limit)
 
     def resampled(self, replicate: int) -> Stock:
         """The made-up data that one replicate was fitted to."""

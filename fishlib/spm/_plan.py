@@ -1,10 +1,11 @@
 """The limits that a management plan sets on risk."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from fishlib._arguments import positive
 from fishlib._typing import Array
+from fishlib.inference._spread import Spread
+from fishlib.spm._forward import Futures, Paths, Rules
 
 
 @dataclass(frozen=True)
@@ -35,11 +36,16 @@ class Plan:
             "P(F > Fmsy)": self.overfishing_risk,
         }
 
-    def _risks(self, paths: Mapping[str, Array], first: int) -> list[float]:
-        # The first biomass is left out, because no choice of catch can change it.
-        status = paths["B/Bmsy"][:, 1:]
-        if self.target_by is not None and not first < self.target_by <= first + status.shape[1]:
-            raise ValueError(f"target_by must lie in {first + 1}–{first + status.shape[1]}.")
+    def _risks(self, futures: Futures, rules: Rules, settled: int = 0) -> list[float]:
+        """The first `settled` years of the `rules` are past choosing, and so is what they leave."""
+        first, years = int(futures.fit.stock.catch.index[-1]) + 1 + settled, len(rules) - settled
+        if self.target_by is not None and not first < self.target_by <= first + years:
+            raise ValueError(f"target_by must lie in {first + 1}–{first + years}.")
         until = None if self.target_by is None else self.target_by - first
-        events = [status < self.Blim, status[:, :until] < self.target, paths["F/Fmsy"] > 1 + 1e-9]
-        return [float(event.any(axis=1).mean()) for event in events]
+
+        def worst(paths: Paths) -> list[Array]:
+            status, fishing = paths["B/Bmsy"][:, settled + 1 :], paths["F/Fmsy"][:, settled:]
+            return [status.min(1), status[:, :until].min(1), -fishing.max(1)]
+
+        limits = self.Blim, self.target, -1 - 1e-9
+        return list(map(Spread.below, futures.spreads(rules, worst), limits))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from fishlib.inference import Result, _intervals
 from fishlib.inference._checks import Rule, checks_of, checks_table
 from fishlib.inference._policy import Policy, boldest, yearly_rules
 from fishlib.spm._assessment import Assessment
-from fishlib.spm._forward import Draws, run_forward
+from fishlib.spm._forward import Draws, Futures, Rules
 from fishlib.spm._plan import Plan
 
 if TYPE_CHECKING:
@@ -32,6 +32,8 @@ class Projection(Result):
     seed: int
     _series: pd.DataFrame
     _paths: dict[str, Array]
+    _futures: Futures
+    _rules: Rules
 
     @property
     def series(self) -> pd.DataFrame:
@@ -48,7 +50,7 @@ class Projection(Result):
         """Each risk of `plan`, its limit, and whether it is met."""
         plan = plan or Plan()
         limits = pd.Series(plan._limits())
-        risks = pd.Series(plan._risks(self._paths, self._series.index[0]), limits.index)
+        risks = pd.Series(plan._risks(self._futures, self._rules), limits.index)
         return pd.DataFrame({"risk": risks, "limit": limits, "met": risks < limits})
 
     def plot(self) -> "Figure":
@@ -80,6 +82,11 @@ class Projects:
         """The fit, the draws, and the best estimate if intervals are to be bias-corrected."""
         raise NotImplementedError
 
+    def _futures(self, years: int, seed: int) -> Futures:
+        rng = np.random.default_rng(seed)
+        fit, draws, best = self._basis(rng)
+        return Futures(fit, draws, best, rng.standard_normal((years + 1, len(draws.r))))
+
     def project(
         self,
         years: int | None = None,
@@ -96,14 +103,12 @@ class Projects:
         `F_multiplier` scales each draw's own last F. `years` is 10, or as long as the schedule.
         """
         seed = seed_or_new(seed)
-        rng = np.random.default_rng(seed)
-        fit, draws, best = self._basis(rng)
+        fit = cast(Assessment, getattr(self, "fit", self))
         first = int(fit.stock.catch.index[-1]) + 1
         rules = yearly_rules({"catch": catch, "F": F, "F_multiplier": F_multiplier}, first, years)
-        shocks = rng.standard_normal((len(rules) + 1, len(draws.r)))
-        paths = run_forward(fit, draws, rules, shocks)
+        futures = self._futures(len(rules), seed)
+        paths, centre = futures.paths(rules), futures.centre(rules)
         short = paths.pop("short").any(axis=1).mean()
-        centre = None if best is None else run_forward(fit, best, rules, np.zeros((len(shocks), 1)))
         tables = {
             name: _intervals.from_draws(
                 range(first, first + values.shape[1]),
@@ -126,6 +131,8 @@ class Projects:
             seed,
             _intervals.series_columns(tables),
             paths,
+            futures,
+            rules,
         )
 
     def risk_table(
@@ -133,23 +140,27 @@ class Projects:
         catches: Iterable[float] | float | None = None,
         *,
         years: int = 10,
+        current_catch: float | None = None,
         plan: Plan | None = None,
         seed: int | None = None,
     ) -> RiskTable:
         """The risks of constant `catches`, and the largest catch that meets `plan`.
 
         Every catch meets the same draws and the same luck. By default they run from 0 to 1.5 MSY.
+        They start in the year after the data; or a year later, if you give the `current_catch`
+        expected in that year. A bias-corrected bootstrap gives bias-corrected risks.
         """
         plan, seed = plan or Plan(), seed_or_new(seed)
-        rng = np.random.default_rng(seed)
-        fit, draws, _ = self._basis(rng)
-        first, limits = int(fit.stock.catch.index[-1]) + 1, plan._limits()
-        shocks = rng.standard_normal((count(years, "years", 1) + 1, len(draws.r)))
+        settled = []
+        if current_catch is not None:
+            settled.append(("catch", not_negative(current_catch, "current_catch")))
+        futures = self._futures(count(years, "years", 1) + len(settled), seed)
+        fit, draws, limits = futures.fit, futures.draws, plan._limits()
+        first = int(fit.stock.catch.index[-1]) + 1 + len(settled)
 
         def risks(catch: float) -> Array:
-            return np.array(
-                plan._risks(run_forward(fit, draws, [("catch", catch)] * years, shocks), first)
-            )
+            rules = [*settled, *[("catch", catch)] * years]
+            return np.array(plan._risks(futures, rules, len(settled)))
 
         def meets(catch: float) -> bool:
             return bool((risks(catch) < list(limits.values())).all())
@@ -168,10 +179,11 @@ class Projects:
         verdict = f"The largest constant catch that meets the plan is {amount}."
         if not possible:
             verdict = "No catch meets the plan, not even none at all."
+        given = [f"The catch in {first - 1} is taken to be {value:,.7g}." for _, value in settled]
         stated = ", ".join(f"{name} < {limit:g}" for name, limit in limits.items())
         return RiskTable(
             f"{fit.title}, risks of constant catches in {first}–{first + years - 1}",
-            (f"The plan: {stated}, with Blim = {plan.Blim:g} Bmsy. Seed {seed}.", verdict),
+            (f"The plan: {stated}, with Blim = {plan.Blim:g} Bmsy. Seed {seed}.", *given, verdict),
             table,
             checks_table([*checks_of(self.checks), _PLAN(possible, verdict)]),  # type: ignore[attr-defined]
             low if possible else np.nan,

@@ -1,0 +1,127 @@
+"""The table of catch options."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishlib._arguments import not_negative, positive, seed_or_new
+from fishlib._errors import DataError
+from fishlib._text import number, probability
+from fishlib.advice._outlook import OfProduction, Outlook, outlook
+from fishlib.advice._rules import msy_figures, rb_rule
+from fishlib.inference import Result
+from fishlib.inference._checks import Rule, checks_table
+
+_SUPPLIED = Rule("catches supplied", "The stock may be unable to supply some of these catches")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CatchOptions(Result):
+    """A row per option, made by `catch_options`.
+
+    `estimates` has the ``catch`` in `year`, the median ``F/Fmsy`` that it means, and the median
+    ``B/Bmsy`` that follows, with its 95% interval. The two risks are for that F and that biomass.
+    """
+
+    year: int
+    seed: int
+    _draws: int
+
+    def _shown(self) -> pd.DataFrame:
+        table = self._estimates
+        risks = table.filter(like="P(").map(probability, draws=self._draws)
+        ratios = table[["F/Fmsy", "B/Bmsy", "lower", "upper"]].map("{:.2f}".format)
+        rounded = table["catch"].map(lambda catch: number(float(f"{catch:.3g}"), 3))
+        return pd.concat([rounded, ratios, risks], axis=1)
+
+
+def catch_options(
+    source: Any,
+    catches: Iterable[float] | float = (),
+    *,
+    current_catch: float | None = None,
+    last_advice: float | None = None,
+    index: str | None = None,
+    Blim: float = 0.3,
+    seed: int | None = None,
+) -> CatchOptions:
+    """Options for next year's catch, each with the biomass that follows and its risk.
+
+    The current year is the one after the data, and the advice is for the year after that. The
+    options are no catch, the current year's F, Fmsy, the ICES rules that apply, and your `catches`.
+    Each becomes one catch, as a quota would, and every catch meets the same luck.
+
+    Parameters
+    ----------
+    source
+        A production fit, bootstrap or posterior; or a `fl.projection.future`, or what that takes.
+    current_catch
+        The catch expected in the current year. By default, the last year's again.
+    last_advice, index
+        For `rb_rule`. Of several indices, it is applied only to the one that you name.
+    Blim
+        The limit on biomass, as a share of Bmsy.
+    """
+    seed, Blim = seed_or_new(seed), positive(Blim, "Blim")
+    own = [
+        not_negative(c, "A catch")
+        for c in (catches if isinstance(catches, Iterable) else [catches])
+    ]
+    ahead = outlook(source, current_catch, seed)
+    options = {
+        "No catch": 0.0,
+        "Present F": ahead.at_present_F().catch.quantile(0.5),
+        "Fmsy": ahead.at_Fmsy().catch.quantile(0.5),
+    }
+    if isinstance(ahead, OfProduction):
+        options["ICES MSY rule"] = msy_figures(ahead)["catch"]
+        options |= _rb(ahead, index, last_advice)
+    elif index is not None or last_advice is not None:
+        raise ValueError("index and last_advice are for the rb rule, on catches and an index.")
+    options |= {f"Catch of {catch:,.7g}": catch for catch in own}
+
+    rows, short = {}, []
+    for name, catch in options.items():
+        taken, fishing, _, after = ahead.at_catch(catch)
+        rows[name] = [catch, fishing.quantile(0.5), *map(after.quantile, (0.5, 0.025, 0.975))]
+        rows[name] += [after.below(Blim), 1 - fishing.below(1 + 1e-9)]
+        short += [name] * bool(np.mean(taken.values < catch * (1 - 1e-4)) > 0.01)
+    columns = ["catch", "F/Fmsy", "B/Bmsy", "lower", "upper", "P(B < Blim)", "P(F > Fmsy)"]
+    supplied = _SUPPLIED(True, "Each catch can be taken in 99% of the draws or more.")
+    if short:
+        supplied = _SUPPLIED(
+            False, f"In over 1% of draws, less is taken under: {'; '.join(short)}."
+        )
+    return CatchOptions(
+        f"{ahead.title}, catch options for {ahead.year}",
+        (
+            f"B/Bmsy is for {ahead.year + 1}, with its 95% interval. Blim is {Blim:g} Bmsy.",
+            *ahead.notes,
+            f"Seed {seed}.",
+        ),
+        pd.DataFrame(rows.values(), pd.Index(rows, name="option"), columns),
+        checks_table([*ahead.checks, supplied]),
+        ahead.year,
+        seed,
+        len(after.values),
+    )
+
+
+def _rb(ahead: Outlook, index: str | None, last_advice: float | None) -> dict[str, float]:
+    """The rule's row, if it was asked for, or if there is one index and that is up to date."""
+    asked = index is not None or last_advice is not None
+    if not asked and ahead.stock.indices.shape[1] > 1:
+        return {}
+    try:
+        rule = rb_rule(ahead.stock, index, last_advice=last_advice)
+    except DataError:
+        if asked:
+            raise
+        return {}
+    if not (asked or rule.passed):
+        return {}
+    ahead.notes += [f"For the rb rule, t{note[1:]}" for note in rule.notes[1:]]
+    return {"ICES rb rule": float(rule.estimates.loc["catch", "estimate"])}

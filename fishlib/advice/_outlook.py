@@ -1,0 +1,120 @@
+"""What follows from one year's fishing, for either kind of model.
+
+The data end last year. This year's catch is taken as known, and the advice is for next year.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fishlib import projection, spm
+from fishlib._arguments import not_negative
+from fishlib.inference._checks import Check, checks_of
+from fishlib.inference._spread import Spread
+from fishlib.spm._projection import Projects
+
+
+class Outcome(NamedTuple):
+    """Next year's catch and F/Fmsy, and B/Bmsy before and after it."""
+
+    catch: Spread
+    fishing: Spread
+    before: Spread
+    after: Spread
+
+
+class Outlook:
+    """`year` is the one that the advice is for."""
+
+    title: str
+    stock: Any
+    year: int
+    current_catch: float
+    checks: list[Check]
+    notes: list[str]
+
+    def at_catch(self, catch: float) -> Outcome:
+        raise NotImplementedError
+
+    def at_Fmsy(self, share: float = 1.0) -> Outcome:
+        raise NotImplementedError
+
+    def at_present_F(self) -> Outcome:
+        raise NotImplementedError
+
+    def _start(self, title: str, stock: Any, catch: Any, current: float | None) -> None:
+        self.title, self.stock, self.year = title, stock, int(catch.index[-1]) + 2
+        if current is None and not catch.iloc[-1] >= 0:
+            raise ValueError(f"Give the catch expected in {self.year - 1}, with current_catch=.")
+        self.current_catch = not_negative(
+            catch.iloc[-1] if current is None else current, "current_catch"
+        )
+        amount = f"{self.current_catch:,.7g} {stock.unit}".strip()
+        origin = f", as in {self.year - 2}; change that with current_catch=" * (current is None)
+        self.notes = [f"The catch in {self.year - 1} is taken to be {amount}{origin}."]
+
+
+class OfProduction(Outlook):
+    def __init__(self, source: Any, current_catch: float | None, seed: int) -> None:
+        source = source.bootstrap(seed=seed) if isinstance(source, spm.Fit) else source
+        self._futures = source._futures(2, seed)
+        fit, self.checks = self._futures.fit, checks_of(source.checks)
+        self._start(fit.title, fit.stock, fit.stock.catch, current_catch)
+        if not np.any(self._futures.draws.sigma_process):
+            self.notes.append("This model has no process error, so its risks are too low.")
+
+    def at_catch(self, catch: float) -> Outcome:
+        return self._outcome("catch", catch)
+
+    def at_Fmsy(self, share: float = 1.0) -> Outcome:
+        return self._outcome("Fmsy_multiplier", share)
+
+    def at_present_F(self) -> Outcome:
+        return self._outcome("same_F", 1.0)
+
+    def _outcome(self, kind: str, value: float) -> Outcome:
+        def figures(paths: Any) -> list[Any]:
+            return [*(paths[k][:, 1] for k in ("catch", "F/Fmsy")), *paths["B/Bmsy"][:, 1:].T]
+
+        rules = [("catch", self.current_catch), (kind, value)]
+        return Outcome(*self._futures.spreads(rules, figures))
+
+
+class OfAges(Outlook):
+    def __init__(self, source: Any, current_catch: float | None, seed: int) -> None:
+        given = isinstance(source, projection.Future)
+        self._future = future = source if given else projection.future(source, seed=seed)
+        table, self.checks = future.stock.table, list(future._checks)
+        catch = table.reindex(columns=["catch"])["catch"]
+        self._start(future.stock.name, future.stock, catch, current_catch)
+        self.notes.append("B is spawning biomass, and Bmsy and Fmsy are taken as exact.")
+
+    def at_catch(self, catch: float) -> Outcome:
+        return self._outcome(catch={self.year - 1: self.current_catch, self.year: catch})
+
+    def at_Fmsy(self, share: float = 1.0) -> Outcome:
+        return self._at_F(share * self._future.reference_points["Fmsy"])
+
+    def at_present_F(self) -> Outcome:
+        return self._at_F(self._future.project(1, catch=self.current_catch).series["F"].iloc[0])
+
+    def _at_F(self, F: float) -> Outcome:
+        return self._outcome(catch={self.year - 1: self.current_catch}, F={self.year: F})
+
+    def _outcome(self, catch: dict[int, float], F: dict[int, float] | None = None) -> Outcome:
+        # Fish may be caught before they spawn, so the year after needs an F too: the same again.
+        if F is None:
+            F = {}
+            again = self._future.project(catch=catch).series["F"].iloc[-1]
+        else:
+            again = F[self.year]
+        run = self._future.project(catch=catch, F=F | {self.year + 1: again})
+        points = self._future.reference_points
+        taken, rates, SSB = (run.trajectories(k).to_numpy() for k in ("catch", "F", "SSB"))
+        figures = taken[:, 1], rates[:, 1] / points["Fmsy"], *(SSB[:, 1:] / points["Bmsy"]).T
+        return Outcome(*map(Spread, figures))
+
+
+def outlook(source: Any, current_catch: float | None, seed: int) -> Outlook:
+    kind = OfProduction if isinstance(source, spm.Fit | Projects) else OfAges
+    return kind(source, current_catch, seed)
