@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from app_support import assert_code_reproduces, assert_every_control_works
 from numpy.testing import assert_allclose
+from scipy import stats
 from support import best, failed
 
 import fishlib as fl
@@ -39,6 +40,86 @@ def test_a_catch_at_age_fit_settles_too_and_brings_its_uncertainty(flounder_fit)
     SSB = future(flounder_fit, seed=1).project(1, F=0.01).trajectories()[2011]
     row = flounder_fit.estimates.loc["SSB_end"]
     assert np.log(SSB).std() == pytest.approx(row["se"] / row["estimate"], rel=0.15)
+
+
+def test_recruits_average_a_mean_curve_and_straddle_a_median_one(flounder_fit):
+    def first_recruits(source):
+        futures = future(source, cv=0, n_sims=20_000, seed=1)
+        return futures.project(1, F=0.1).trajectories("recruits").iloc[:, 0]
+
+    R0, K = best(flounder_fit)[["R0", "K"]]
+    h, S = flounder_fit.settings["steepness"], best(flounder_fit)["SSB_end"]
+    drawn = first_recruits(flounder_fit)
+    assert drawn.mean() == pytest.approx(
+        4 * h * R0 * S / (K * (1 - h) + (5 * h - 1) * S), rel=0.015
+    )
+    assert np.log(drawn).std() == pytest.approx(flounder_fit.settings["sigma_R"], rel=0.02)
+    for curve in ("median", "mean"):  # the same fit, so the same recruits, whatever the target
+        fit = fl.recruitment.fit(COD, curve=curve)
+        median = fit.predict(COD.table["ssb"].iloc[-1])
+        assert first_recruits(fit).median() == pytest.approx(median, rel=0.02)
+
+
+@pytest.mark.parametrize("kind", ["R", "R/SSB"])
+def test_recruits_from_the_cumulative_distribution(kind):
+    futures = future(COD, recruitment=kind, cdf=True, cv=0, n_sims=40_000, seed=1)
+    result = futures.project(1, F=0.1)
+    drawn, past = result.trajectories("recruits")[2012], COD.table["recruits"]
+    if kind == "R/SSB":
+        drawn, past = drawn / COD.table["ssb"].iloc[-1], COD.pairs["recruits"] / COD.pairs["ssb"]
+    assert_allclose([drawn.min(), drawn.max()], [past.min(), past.max()])
+    assert drawn.mean() == pytest.approx(past.mean(), rel=0.012) and drawn.nunique() > 30_000
+    assert stats.ks_2samp(drawn, past).statistic < 1 / len(past) + 0.005
+    assert ("same recruitment" in failed(result)) == (kind == "R/SSB")
+    with pytest.raises(ValueError, match="not a curve"):
+        future(fl.recruitment.fit(COD), cdf=True)
+
+
+def test_each_future_starts_from_one_whole_replicate():
+    numbers = reconstruct(COD)
+    made_up = pd.DataFrame([numbers * 0.5, numbers, numbers * np.linspace(3, 1, 9)])
+    options = {"recruitment": fl.recruitment.fit(COD), "sigma": 0, "seed": 1}
+    as_in_a_file = made_up.rename(columns="age{}".format).iloc[:, ::-1]
+    result = future(COD, numbers=as_in_a_file, n_sims=6, **options).project(1, F=0.2)
+    alone = [
+        future(COD, numbers=row, cv=0, n_sims=2, **options).project(1, F=0.2).series.loc[2012]
+        for _, row in made_up.iterrows()
+    ]
+    order = result.trajectories()[2012].argsort()
+    SSB, recruits = (result.trajectories(name)[2012][order] for name in ("SSB", "recruits"))
+    assert_allclose(SSB, np.repeat([each["SSB"] for each in alone], 2), rtol=0.02)
+    parents = COD.table["ssb"].iloc[-1] * np.array([0.5, 0.5, 1, 1])
+    assert_allclose(recruits.iloc[:4], options["recruitment"].predict(parents))
+    known = made_up.fillna(4000)
+    drawn = future(COD, numbers=known, seed=1).project(1, F=0.2).trajectories("recruits")
+    assert (drawn == 4000).all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda t: t.drop(columns=9), "the schedule is for ages"),
+        (lambda t: t.head(1), "two or more"),
+        (lambda t: -t, "negative"),
+        (lambda t: 0 * t, "no mature fish"),
+        (lambda t: t.mask(np.eye(3, 9, dtype=bool)), "at age 1–3"),
+    ],
+)
+def test_bad_replicates_are_refused(spoil, message):
+    table = pd.DataFrame(1000.0, range(3), range(1, 10))
+    with pytest.raises(fl.DataError, match=message):
+        future(COD, numbers=spoil(table))
+    with pytest.raises(ValueError, match="leave out cv"):
+        future(COD, numbers=table, cv=0.2)
+
+
+def test_a_projection_says_what_its_bmsy_and_f_are(flounder_fit):
+    for source, words in [
+        (flounder_fit, "the assessment's mean curve. F is the share"),
+        (fl.recruitment.fit(COD), "the median BH curve. F is the rate"),
+        (fl.per_recruit.proxies(COD, average="median"), "median recruitment at F40%"),
+    ]:
+        assert f"Bmsy is from {words}" in repr(future(source, n_sims=2).project(1, F=0.1))
 
 
 def test_a_quota_is_taken_or_reported_as_short():

@@ -10,7 +10,7 @@ from support import ROOT, best, failed
 
 import fishlib as fl
 from fishlib.per_recruit import proxies, reference_points, sliders
-from fishlib.recruitment import compare, fit, hindcast, model
+from fishlib.recruitment import compare, fit, hindcast, model, priors, survey_S_max
 from fishlib.recruitment.app import build
 
 COD, YELLOWTAIL = fl.load("gulf_of_maine_cod"), fl.load("georges_bank_yellowtail")
@@ -112,6 +112,91 @@ def test_units_and_row_order_change_nothing(weight, count, order):
     one, two = (compare(s, ["PRK", "P2ABH", "ARK", "PRRK"]).table for s in (COD, other))
     assert_allclose(two["Bmsy"] / weight[1], one["Bmsy"], rtol=1e-4)
     assert_allclose(two["probability"], one["probability"], atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("stock", "name", "slope", "Fmsy", "Bmsy"),
+    [(COD, "PRK", 0.07, 0.62, 18_270), (YELLOWTAIL, "PARK", 1.62, 0.73, 11_170)],
+)
+def test_the_species_ricker_prior_is_converted_to_recruits_per_kg(stock, name, slope, Fmsy, Bmsy):
+    result = fit(stock, name)
+    assert result.priors["slope"].mean == pytest.approx(slope, abs=0.005)
+    assert result.priors["slope"].mean == priors(stock).loc[stock.species, "slope"]
+    assert_allclose(best(result)[["Fmsy", "Bmsy"]], [Fmsy, Bmsy], rtol=5e-4)
+    assert build(stock).controls["slope"].value == slope
+
+
+def test_the_converted_slope_gives_that_many_spawners_per_spawner():
+    # Fish mature at once and never grow, so a spawner's lifetime output is spread over 1/(1 − e^−M).
+    table = COD.schedule.table.assign(maturity=1.0, weight_spawning=2.5)
+    for M in (0.2, np.linspace(0.8, 0.1, 9)):
+        converted = priors(fl.Schedule(table.assign(M=M), 0.0))["slope"]
+        assert_allclose(2.5 * np.exp(converted), np.exp(priors()["slope"]))
+
+
+def test_a_slope_that_is_given_is_per_kg_and_needs_no_schedule():
+    bare = fl.StockRecruits(COD.table / [1, 1000, 1], recruit_unit="millions", species=COD.species)
+    for stock, per_kg in ((COD, 1), (bare, 1000)):
+        result = fit(stock, "PRK", slope=fl.Normal(0.5, 1e-3))
+        assert per_kg * result.predict(1e-6) / 1e-6 == pytest.approx(np.exp(0.5), rel=1e-3)
+    with pytest.raises(ValueError, match="pass schedule=.*or slope="):
+        fit(bare, "PRK")
+
+
+@pytest.mark.parametrize("name", ["BH", "ARK"])
+def test_the_mean_curve_is_the_mean_of_the_lognormal(name):
+    result = fit(COD, name, curve="mean")
+    sigma, Fmsy, Bmsy, MSY = best(result)[["sigma", "Fmsy", "Bmsy", "MSY"]]
+    recruits = stats.lognorm(sigma, scale=result.predict(Bmsy)).mean()
+    each = reference_points(COD).curves([Fmsy]).iloc[0]
+    assert_allclose([Bmsy, MSY], recruits * each[["SSB/R", "Y/R"]])
+    assert "for the mean curve" in repr(result)
+
+
+def test_intervals_keep_to_the_values_that_are_possible(flounder_fit):
+    table = fit(flounder_fit, "ABH", level=0.999).estimates
+    assert (table.loc[["steepness", "z_max", "phi", "Fmsy"], "upper"] == 1).all()
+    assert (table["lower"] <= table["estimate"]).all()
+    ricker = fit(COD, "RK").estimates
+    assert ricker.loc["beta", "upper"] == 0 and ricker.loc["steepness", "upper"] > 1
+
+
+def test_results_say_which_curve_and_which_f(flounder_fit):
+    for stock, F in ((COD, "F is the rate"), (flounder_fit.to_recruits(), "F is the share")):
+        curve, models = fit(stock), compare(stock, ["BH"], curve="mean")
+        posterior = curve.mcmc(steps=40, seed=1)
+        for result in (reference_points(stock), proxies(stock), curve, models, posterior):
+            assert F in repr(result)
+        assert "median curve" in repr(curve) and "median curve" in repr(posterior)
+        assert "for the mean curve" in repr(models) and "from mean recruitment" in repr(models)
+    for result in (reference_points(stock), curve):
+        assert any("share" in ax.get_xlabel() for ax in result.plot().axes)
+
+
+def test_s_max_from_the_survey_ratio():
+    # A made-up index, proportional to an SSB that averaged 70,000 t in 1963–1970.
+    early = pd.Series([9e5, *[60_000.0, 80_000] * 4, 9e5], range(1962, 1972))
+    survey = pd.concat([early, COD.table["ssb"], pd.Series({2012: 9e5})]).drop(2000) / 300
+    survey.loc[1982:1989] *= 2
+    assert survey_S_max(COD, survey) == pytest.approx(70_000)
+    assert survey_S_max(COD, survey, early=[1963], recent=[1985]) == pytest.approx(30_000)
+    far = fit(COD, S_max=survey_S_max(COD, survey))
+    assert best(far)["R_max"] == pytest.approx(fit(COD).predict(70_000), rel=1e-4)
+    with pytest.raises(fl.DataError, match="Choose early="):
+        survey_S_max(COD, survey.loc[1980:])
+
+
+def test_the_hindcast_from_the_top_quartile_of_ssb():
+    # Made up: twelve pairs, whose three greatest SSBs are those of 1996, 1998 and 2003.
+    ssb = pd.Series([90.0, 10, 80, 20, 30, 31, 32, 70, 33, 34, 35, 36, 99], range(1996, 2009))
+    recruits = pd.Series(np.arange(100.0, 113), ssb.index)
+    stock = fl.StockRecruits(pd.DataFrame({"ssb": ssb, "recruits": recruits}).loc[2000:])
+    top = hindcast(stock, recruits / 7, ssb_survey=ssb / 3)
+    assert top.to_dict() == pytest.approx({1997: 101, 1999: 103, 2004: 108})
+    prior = fit(COD, "PRHCBH", hindcast=100 * top).priors["R0"]
+    assert_allclose([prior.mean, prior.sd], [10_400, 100 * np.sqrt(13 / 3)])
+    with pytest.raises(fl.DataError, match="three ssb_survey years"):
+        hindcast(stock, recruits, ssb_survey=ssb.loc[1999:])
 
 
 def test_wrong_units_are_noticed():

@@ -8,13 +8,15 @@ from fishlib.data._plots import ssb_or_recruits
 from fishlib.inference import _plots as common
 from fishlib.inference._pictures import heading
 from fishlib.per_recruit import Proxies, ReferencePoints, plots
+from fishlib.per_recruit._labels import F_axis
 from fishlib.ui import _style as style
 from fishlib.ui._picture import Panel, Picture
 from fishlib.ui._style import Axes
 
 
 def of_points(points: ReferencePoints) -> Picture:
-    curves, draw = points.curves(), partial(plots.against_F, points=points.estimates)
+    curves = points.curves()
+    draw = partial(plots.against_F, points=points.estimates, x_label=F_axis(points.schedule))
     panels = [
         partial(draw, curve=curves["Y/R"], title="Yield per recruit", y_label="kg"),
         partial(draw, curve=curves["%SPR"], title="SSB per recruit", y_label="% of unfished"),

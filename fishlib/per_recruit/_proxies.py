@@ -14,6 +14,7 @@ from fishlib.data import Schedule, StockRecruits
 from fishlib.inference import Result, _intervals
 from fishlib.inference._checks import SIGNIFICANCE, Check, Rule, checks_table, inherited
 from fishlib.per_recruit._inputs import schedule_of, series_of
+from fishlib.per_recruit._labels import F_note
 from fishlib.per_recruit._reference import ReferencePoints, reference_points
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ class Proxies(Result):
     per_recruit: ReferencePoints
     _used: pd.Series
     _rate: str
+    _average: str
 
     @property
     def recruits(self) -> pd.Series:
@@ -103,7 +105,10 @@ def proxies(
     which = "" if above is None else f" from an SSB above {number(above)}"
     return Proxies(
         f"{series.name}, {series.period}: proxies at {rate}",
-        (f"From the {average} of {len(used)} recruitments{which}. Biomass is in {series.unit}.",),
+        (
+            f"From the {average} of {len(used)} recruitments{which}. Biomass is in {series.unit}.",
+            F_note(points.schedule),
+        ),
         table,
         checks_table(
             [
@@ -116,6 +121,7 @@ def proxies(
         points,
         used,
         rate,
+        average,
     )
 
 

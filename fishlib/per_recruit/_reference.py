@@ -14,6 +14,7 @@ from fishlib.data import Schedule
 from fishlib.inference import Result
 from fishlib.inference._checks import Rule, checks_table, inherited
 from fishlib.per_recruit._inputs import life_of, schedule_of
+from fishlib.per_recruit._labels import F_note
 from fishlib.scaa import model
 
 if TYPE_CHECKING:
@@ -26,7 +27,8 @@ _EXIST = Rule("points exist", "Some reference points do not exist")
 class ReferencePoints(Result):
     """Beside each F stand the SSB and yield per recruit there, in kg, and the % of unfished SSB.
 
-    F is that on the most selected age. One that does not exist is NaN, and a note says so.
+    F is that on the most selected age: a rate, or under Pope's equation a share. One that does not
+    exist is NaN, and a note says so.
     """
 
     schedule: Schedule
@@ -81,7 +83,7 @@ def reference_points(schedule: Any, spr: float | Sequence[float] = 40) -> Refere
     check = _EXIST(not lacking, message if lacking else "F0.1 and each F% were found.")
     return ReferencePoints(
         f"{schedule.name}: per recruit",
-        (*notes, "SSB/R and Y/R are in kg, and generation_time is in years."),
+        (*notes, f"SSB/R and Y/R are in kg, and generation_time is in years. {F_note(schedule)}"),
         table,
         checks_table([*inherited(source), check]),
         schedule,

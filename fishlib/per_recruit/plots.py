@@ -3,13 +3,21 @@
 import pandas as pd
 
 from fishlib.data import StockRecruits
+from fishlib.per_recruit._labels import RATE_AXIS
 from fishlib.ui import _style as style
 from fishlib.ui._style import Axes
 
 __all__ = ["against_F", "stock_and_recruits"]
 
 
-def against_F(ax: Axes, curve: pd.Series, points: pd.DataFrame, title: str, y_label: str) -> None:
+def against_F(
+    ax: Axes,
+    curve: pd.Series,
+    points: pd.DataFrame,
+    title: str,
+    y_label: str,
+    x_label: str = RATE_AXIS,
+) -> None:
     """One column of the curves, with each reference point marked on it."""
     ax.plot(curve, color=style.BLUE, linewidth=2)
     marked = points.filter(regex="^F", axis=0).dropna()
@@ -17,7 +25,7 @@ def against_F(ax: Axes, curve: pd.Series, points: pd.DataFrame, title: str, y_la
         look = style.series(position)
         look["markersize"] = 9 - 1.5 * position % 6  # so that one does not hide another
         ax.plot(row["estimate"], row[curve.name], linestyle="none", label=name, **look)
-    style.label(ax, title, "F on the most selected age", y_label, from_zero=True)
+    style.label(ax, title, x_label, y_label, from_zero=True)
     style.legend(ax, "lower right" if curve.name == "Y/R" else "upper right")
 
 

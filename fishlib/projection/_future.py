@@ -14,6 +14,7 @@ from fishlib.data import Schedule, StockRecruits
 from fishlib.inference import _intervals
 from fishlib.inference._checks import Check, Rule, checks_table
 from fishlib.inference._policy import Policy, boldest, yearly_rules
+from fishlib.per_recruit._labels import F_note
 from fishlib.per_recruit._reference import generation_time
 from fishlib.projection._forward import run_forward
 from fishlib.projection._recruits import Recruits
@@ -40,6 +41,7 @@ class Future:
     _start: Start
     _recruits: Recruits
     _checks: tuple[Check, ...]
+    _basis: str  # what the reference points rest on
 
     @property
     def first_year(self) -> int:
@@ -148,7 +150,10 @@ class Future:
         )
 
     def _notes(self) -> tuple[str, ...]:
-        return (f"{self._start.note} Recruits come from {self._recruits.name}. Seed {self.seed}.",)
+        return (
+            f"{self._start.note} Recruits come from {self._recruits.name}. Seed {self.seed}.",
+            f"Bmsy is from {self._basis}. {F_note(self.schedule)}",
+        )
 
     def __repr__(self) -> str:
         count = self._start.numbers.shape[1]

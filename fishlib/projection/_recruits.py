@@ -39,20 +39,28 @@ class FromCurve:
 
 @dataclass(frozen=True)
 class Resampled:
-    """Past recruitments drawn at random or, if `per_spawner`, past ratios of recruits to SSB."""
+    """Past recruitments drawn at random or, if `per_spawner`, past ratios of recruits to SSB.
+
+    With `cdf`, draws also fall between the past values. The cumulative distribution joins the i-th
+    smallest of n, at (i − ½)/n, to the next by a straight line, which keeps their range and their mean.
+    """
 
     values: pd.Series
     per_spawner: bool
+    cdf: bool = False
 
     @property
     def name(self) -> str:
         kind = "R/SSB" if self.per_spawner else "recruitments"
+        how = "the cumulative distribution of" if self.cdf else "resampled"
         return (
-            f"resampled {kind} of {year_list(self.values.index)} (mean "
-            f"{number(self.values.mean(), 3)})"
+            f"{how} {kind} of {year_list(self.values.index)} (mean {number(self.values.mean(), 3)})"
         )
 
     def luck(self, rng: np.random.Generator, years: int, n_sims: int) -> Array:
+        if self.cdf:
+            shares = (np.arange(len(self.values)) + 0.5) / len(self.values)
+            return np.interp(rng.random((years, n_sims)), shares, np.sort(self.values))
         return rng.choice(self.values.to_numpy(), (years, n_sims))
 
     def recruits(self, ssb: Any, luck: Array) -> Array:

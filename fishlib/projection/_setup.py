@@ -34,13 +34,14 @@ def future(
     recruitment: curves.Fit | Literal["R", "R/SSB"] | None = None,
     recruit_years: Sequence[int] | None = None,
     reference: Basis | None = None,
-    numbers: pd.Series | None = None,
+    numbers: pd.Series | pd.DataFrame | None = None,
     cv: float | None = None,
     sigma: float | None = None,
     schedule: Schedule | None = None,
     n_sims: int = 1000,
     seed: int | None = None,
     level: float = 0.9,
+    cdf: bool = False,
 ) -> Future:
     """Set up many possible futures of a stock, from the year after its data, to try policies on.
 
@@ -54,11 +55,14 @@ def future(
     reference
         The result whose Bmsy is the target. A check fails if its recruitment is not that projected.
     numbers, cv
-        Numbers at age at the start, and their CV (0.2). Without them, a catch-at-age fit gives draws
-        from its own uncertainty, and other sources use `reconstruct`.
+        Numbers at age at the start, and their CV (0.2); or an assessment's bootstrap replicates of them,
+        with a row per replicate and a column per age. Without them, a catch-at-age fit gives draws from
+        its own uncertainty, and other sources use `reconstruct`.
     sigma
         The SD of log recruitment about a curve, in place of the fitted one. With ``cv=0``, zero makes
         the projection free of noise.
+    cdf
+        Draw R or R/SSB from the cumulative distribution of the past values, and so between them too.
     """
     seed, n_sims = seed_or_new(seed), count(n_sims, "n_sims", 2)
     series = source.stock if isinstance(source, curves.Fit | Proxies) else series_of(source)
@@ -85,9 +89,17 @@ def future(
         if not isinstance(recruits, FromCurve):
             raise ValueError("sigma applies to a curve, and these recruits are resampled.")
         recruits = replace(recruits, sigma=not_negative(sigma, "sigma"))
+    if cdf:
+        if not isinstance(recruits, Resampled):
+            raise ValueError('cdf applies to past recruits, not a curve. Add recruitment="R".')
+        recruits = replace(recruits, cdf=True)
 
     rng = np.random.default_rng([seed, 0])
-    if isinstance(source, scaa.Fit) and numbers is None and cv is None:
+    if isinstance(numbers, pd.DataFrame):
+        if cv:
+            raise ValueError("Replicates carry their own uncertainty, so leave out cv.")
+        start = _start.from_replicates(numbers, series, schedule, rng, n_sims)
+    elif isinstance(source, scaa.Fit) and numbers is None and cv is None:
         start = _start.from_fit(source, rng, n_sims)
     else:
         origin = "as given"
@@ -112,7 +124,15 @@ def future(
         _start.plausible(start, series, schedule),
     )
     points = reference.estimates.loc[["MSY", "Bmsy", "Fmsy"], "estimate"]
-    return Future(series, schedule, seed, level, points, start, recruits, checks)
+    return Future(series, schedule, seed, level, points, start, recruits, checks, _basis(reference))
+
+
+def _basis(reference: Basis) -> str:
+    if isinstance(reference, Proxies):
+        return f"{reference._average} recruitment at {reference._rate}"
+    if isinstance(reference, scaa.Fit):
+        return "the assessment's mean curve"
+    return f"the {reference._problem.average} {reference.model} curve"
 
 
 def _schedule(source: Any) -> Schedule | None:

@@ -11,7 +11,7 @@ from fishlib._errors import DataError
 from fishlib._text import number, year_list
 from fishlib._typing import Array
 from fishlib.data import Schedule, StockRecruits
-from fishlib.data._by_age import spread
+from fishlib.data._by_age import ages_of
 from fishlib.inference._checks import Check, Rule
 from fishlib.per_recruit._inputs import life_of, schedule_of, series_of
 from fishlib.scaa import Fit, model
@@ -115,24 +115,65 @@ def from_numbers(
 ) -> Start:
     """One lognormal error, with a median of one, scales all ages together."""
     if not isinstance(numbers, pd.Series):
-        raise DataError("numbers must be a pandas Series indexed by age.")
-    known = numbers.copy()
-    unknown_recruits = pd.isna(known.iloc[0])
-    known.iloc[0] = 0 if unknown_recruits else known.iloc[0]
-    values = (
-        spread(known, "starting numbers", pd.Index([1]), schedule.table.index).to_numpy().T.copy()
+        raise DataError("numbers must be a pandas Series indexed by age, or a table of replicates.")
+    values = _by_age(numbers.to_frame().T, schedule, "set of starting numbers")
+    error = rng.lognormal(0, np.sqrt(np.log1p(cv**2)), n_sims)
+    return Start(
+        values * error,
+        np.outer(_parents(series), error),
+        f"Starting numbers are {origin}, with a CV of {cv:g}.",
     )
-    values[0] = np.nan if unknown_recruits else values[0]
-    values = np.pad(values, [(0, len(life_of(schedule).M) - len(values)), (0, 0)])
+
+
+def from_replicates(
+    replicates: pd.DataFrame,
+    series: StockRecruits,
+    schedule: Schedule,
+    rng: np.random.Generator,
+    n_sims: int,
+) -> Start:
+    """Each future starts from one whole replicate, and all are used as evenly as `n_sims` allows.
+
+    The SSB of the years before is scaled by the replicate's spawning biomass over the median one's.
+    """
+    if len(replicates) < 2:
+        raise DataError("It takes two or more replicates. Give one set of numbers as a Series.")
+    values = _by_age(replicates, schedule, "table of replicates")
+    spawners = np.nansum(values * life_of(schedule).fecundity, axis=0)
+    if not np.median(spawners) > 0:
+        raise DataError("Most of the replicates have no mature fish. Check their ages.")
+    chosen = np.resize(rng.permutation(len(replicates)), n_sims)
+    return Start(
+        values[:, chosen],
+        np.outer(_parents(series), spawners[chosen] / np.median(spawners)),
+        f"Starting numbers are from {min(len(replicates), n_sims)} replicates.",
+    )
+
+
+def _by_age(table: pd.DataFrame, schedule: Schedule, what: str) -> Array:
+    """A column for each row of `table`. The first age may be blank, if it is so in every row."""
+    table = table.set_axis(ages_of(table.columns, what), axis=1).sort_index(axis=1)
+    if not table.columns.equals(schedule.table.index):
+        raise DataError(
+            f"The {what} is for ages {year_list(table.columns)}, but the schedule is for ages "
+            f"{year_list(schedule.table.index)}."
+        )
+    values = table.apply(pd.to_numeric, errors="coerce").to_numpy(float).T
+    bad = ~(np.isfinite(values) & (values >= 0)).all(axis=1)
+    bad[0] &= not table.iloc[:, 0].isna().all()
+    if bad.any():
+        raise DataError(
+            f"The {what} is blank, negative or not a number at age {year_list(table.columns[bad])}. "
+            "Give a number of fish for every age."
+        )
+    return np.pad(values, [(0, len(life_of(schedule).M) - len(values)), (0, 0)])
+
+
+def _parents(series: StockRecruits) -> Array:
     last, lag = series.table.index[-1], max(series.recruit_age, 1)
     parents = series.table["ssb"].reindex(range(last - lag + 1, last + 1))
     if parents.isna().any():
         raise DataError(
             f"{series.name}: the next recruits need the SSB of {year_list(parents.index)}."
         )
-    error = rng.lognormal(0, np.sqrt(np.log1p(cv**2)), n_sims)
-    return Start(
-        values * error,
-        np.outer(parents, error),
-        f"Starting numbers are {origin}, with a CV of {cv:g}.",
-    )
+    return parents.to_numpy()

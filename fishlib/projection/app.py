@@ -12,6 +12,7 @@ from fishlib import per_recruit, projection, recruitment
 from fishlib._text import number, probability
 from fishlib.data import StockRecruits
 from fishlib.data._catalogue import RECRUITS, bundled
+from fishlib.per_recruit._labels import F_axis
 from fishlib.projection import _pictures, plots
 from fishlib.ui import _code, _controls, _formats
 from fishlib.ui._app import App
@@ -35,7 +36,7 @@ def build(*stocks: StockRecruits, heading: bool = True, **opening: Any) -> App:
     stocks = stocks or tuple(bundled(RECRUITS).values())
     controls = {
         "stock": _controls.data_menu(stocks),
-        "F": _controls.slider("Fishing mortality F (per year)", 0.15, 0.0, 0.9, 0.01),
+        "F": _controls.slider("Fishing mortality F", 0.15, 0.0, 0.9, 0.01),
         "deadline": _controls.slider("Deadline", 0, 0, 0, 1),
         "chance": _controls.slider("Chance required (%)", 50, 10, 95, 5),
         "recruits": _controls.choice("Future recruitment", _RECRUITS),
@@ -138,7 +139,7 @@ def _view(stock: StockRecruits, F: float, deadline: int, chance: int, **setup: A
             plots.chance,
             probabilities=chances.loc[deadline],
             title=f"In {deadline}, by F",
-            x_label="F",
+            x_label=F_axis(future.schedule),
             marked=F,
             required=chance,
         )

@@ -151,7 +151,8 @@ def ranked(
     notes = [
         verdict,
         f"Biomass is in {proxy.stock.unit}. The proxy for Bmsy is "
-        f"{proxy._estimates.at['Bmsy', 'estimate']:,.5g}.",
+        f"{proxy._estimates.at['Bmsy', 'estimate']:,.5g}, from {proxy._average} recruitment.",
+        *dict.fromkeys(note for run in fits.values() for note in run._problem.meanings()),
     ]
     for reason, group in table[~table.index.isin(fits)].groupby("verdict"):
         notes.append(f"{', '.join(group.index)}: {reason}")

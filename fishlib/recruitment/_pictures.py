@@ -4,6 +4,7 @@ from functools import partial
 
 from fishlib.inference import _plots as common
 from fishlib.inference._pictures import heading
+from fishlib.per_recruit._labels import F_axis
 from fishlib.recruitment import Comparison, Fit, Posterior, plots
 from fishlib.ui import _style as style
 from fishlib.ui._picture import Panel, Picture
@@ -30,7 +31,7 @@ def of_fit(fit: Fit) -> Picture:
                 label="SSB seen",
             )
             x, y = (style.with_unit(name, fit.stock.unit) for name in ("SSB", "Yield"))
-            style.label(ax, "Long-run yield and SSB", x, y, from_zero=True)
+            style.label(ax, f"Yield and SSB, {fit._problem.average} curve", x, y, from_zero=True)
             style.legend(ax, "upper right")
 
         panels += [partial(plots.yields, fits=one), biomass]
@@ -48,9 +49,8 @@ def of_comparison(comparison: Comparison) -> Picture:
 
     def targets(ax: Axes) -> None:
         style.reference(ax, proxy)
-        plots.ranking(
-            ax, table, "Bmsy", "Bmsy, and its proxy (dashed)", style.with_unit("Bmsy", unit)
-        )
+        label = style.with_unit(f"{next(iter(fits.values()))._problem.average.title()} curve", unit)
+        plots.ranking(ax, table, "Bmsy", "Bmsy, and its proxy (dashed)", label)
 
     behind = table.assign(AICc=table["AICc"] - table["AICc"].min())
     panels: list[Panel] = [
@@ -70,14 +70,10 @@ def of_comparison(comparison: Comparison) -> Picture:
 
 def of_posterior(posterior: Posterior) -> Picture:
     draws, unit = posterior.draws, posterior.fit.stock.unit
-    labels = {
-        "Bmsy": f"Bmsy ({unit})",
-        "MSY": f"MSY ({unit})",
-        "Fmsy": "Fmsy",
-        "steepness": "Steepness",
-    }
-    if "MSY" not in draws:
-        labels = {name: name for name in ("R_max", "sigma")}
+    problem, labels = posterior.fit._problem, {name: name for name in ("R_max", "sigma")}
+    if problem.schedule is not None:
+        labels = {name: f"{name}, {problem.average} curve ({unit})" for name in ("Bmsy", "MSY")}
+        labels |= {"Fmsy": F_axis(problem.schedule), "steepness": "Steepness"}
     panels = [
         partial(common.histogram, draws=draws[k], title=k, x_label=v, y_label="Draws")
         for k, v in labels.items()

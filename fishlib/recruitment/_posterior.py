@@ -66,7 +66,10 @@ def sample(fit: "Fit", steps: int, seed: int | None) -> Posterior:
     kept = [check for check in checks_of(fit.checks) if check.name not in ("converged", "Hessian")]
     return Posterior(
         f"{fit.title}, posterior",
-        (f"Estimates are medians. Intervals: {100 * fit.level:g}%. Seed {seed}.",),
+        (
+            f"Estimates are medians. Intervals: {100 * fit.level:g}%. Seed {seed}.",
+            *problem.meanings(),
+        ),
         table.join(diagnostics["effective draws"]),
         checks_table([_mcmc.converged(diagnostics), *kept]),
         fit,

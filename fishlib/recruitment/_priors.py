@@ -2,16 +2,17 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fishlib._arguments import one_of
 from fishlib._errors import DataError
-from fishlib.data import StockRecruits
-from fishlib.data._validate import by_year
+from fishlib.data import Schedule, StockRecruits
 from fishlib.inference import Normal
-from fishlib.per_recruit._inputs import series_of
+from fishlib.per_recruit._inputs import life_of, schedule_of
 from fishlib.per_recruit._proxies import rises_with_stock
 from fishlib.recruitment._names import Spec
+from fishlib.scaa.model import equilibrium
 
 _TABLE = {
     "Atlantic cod": (0.84, 0.08, 1.37, 0.15),
@@ -25,32 +26,28 @@ class MissingInputError(ValueError):
     """A model needs something that was not given."""
 
 
-def priors() -> pd.DataFrame:
+def priors(schedule: Any = None) -> pd.DataFrame:
     """Normal priors by species, as NEFSC (2002) took them from Myers et al. (1999).
 
-    The Ricker slope is the log of recruits per kg of SSB.
+    As published, the Ricker slope is the log of the most spawners that a spawner can give in a year.
+    With a `schedule`, or a stock that has one, it is converted to the log of recruits per kg of SSB,
+    which is what `fit` takes as ``slope=``.
     """
     columns = ["steepness", "steepness_sd", "slope", "slope_sd"]
-    return pd.DataFrame.from_dict(_TABLE, "index", columns=columns).rename_axis("species")
+    table = pd.DataFrame.from_dict(_TABLE, "index", columns=columns).rename_axis("species")
+    if schedule is not None:
+        table["slope"] = slope_per_kg(table["slope"], schedule_of(schedule))
+    return table
 
 
-def hindcast(stock: Any, survey: pd.Series) -> pd.Series:
-    """Recruits before the assessment begins, from a survey index of recruits that overlaps it.
+def slope_per_kg(log_rate: Any, schedule: Schedule) -> Any:
+    """The log of recruits per kg, from that of spawners per spawner per year (Myers et al. 1999).
 
-    The index is scaled by the ratio of mean recruits to mean index in the years that both cover.
+    The rate is the slope × SPR₀ × (1 − e^−M). Where M varies with age, the share that dies is averaged
+    over the unfished spawning biomass.
     """
-    series = series_of(stock)
-    if not isinstance(survey, pd.Series):
-        raise DataError("The survey must be a pandas Series indexed by year.")
-    index = by_year(survey.to_frame("survey"), "survey")["survey"].dropna()
-    recruits = series.table["recruits"].dropna()
-    both, earlier = index.index.intersection(recruits.index), index.loc[: recruits.index[0] - 1]
-    if len(both) < 3 or len(earlier) < 3 or not index[both].any():
-        raise DataError(
-            f"{series.name}: a hindcast needs three survey years within {series.period}, and three "
-            f"before it. There are {len(both)} and {len(earlier)}."
-        )
-    return (earlier * recruits[both].mean() / index[both].mean()).rename("recruits")
+    survival, spawning, _ = life_of(schedule).rates(0.0)
+    return log_rate - np.log((equilibrium(survival) * spawning * (1 - survival)).sum())
 
 
 def high_stock(series: StockRecruits) -> float | None:
@@ -62,6 +59,7 @@ def high_stock(series: StockRecruits) -> float | None:
 def priors_for(
     spec: Spec,
     series: StockRecruits,
+    schedule: Schedule | None,
     species: str | None,
     steepness: Normal | None,
     slope: Normal | None,
@@ -76,7 +74,14 @@ def priors_for(
     if species is not None:
         one_of(species, "species", _TABLE)
         steepness = steepness or Normal(*_TABLE[species][:2])
-        slope = slope or Normal(*_TABLE[species][2:])
+        if slope is None and spec.shape_prior and spec.form == "RK":
+            if schedule is None:
+                raise MissingInputError(
+                    "The species' prior needs SSB per recruit: pass schedule=fl.read_schedule(...), "
+                    "or slope=fl.Normal(mean, sd) in log recruits per kg."
+                )
+            log_rate, sd = _TABLE[species][2:]
+            slope = Normal(slope_per_kg(log_rate, schedule), sd)
     chosen = {}
     if spec.shape_prior:
         name, prior = ("steepness", steepness) if spec.form == "BH" else ("slope", slope)

@@ -11,6 +11,7 @@ from fishlib.data import Schedule, StockRecruits
 from fishlib.inference import Normal
 from fishlib.inference._newton import Minimum, minimise
 from fishlib.per_recruit._inputs import life_of
+from fishlib.per_recruit._labels import F_note
 from fishlib.recruitment import model
 from fishlib.recruitment._names import Spec
 from fishlib.scaa.model import HIGHEST_F
@@ -127,6 +128,29 @@ class Problem:
         rows |= {"z_max": theta[..., 1]} if self.spec.form == "BH" else {}
         rows |= self.shapes(theta)
         return rows if self.schedule is None else rows | self.reference_points(theta)
+
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """The values that a quantity can take, where its interval might otherwise leave them."""
+        ranges = {"phi": (-1.0, 1.0)}
+        ranges |= {"z_max": (0.2, 1.0)} if self.spec.form == "BH" else {"beta": (-np.inf, 0.0)}
+        if self.schedule is not None:
+            ranges |= {"steepness": (0.0, 1.0)} if self.spec.form == "BH" else {}
+            ranges |= {"Fmsy": (0.0, 1.0)} if self.schedule._equation == "pope" else {}
+        return ranges
+
+    @property
+    def average(self) -> str:
+        """Which curve the reference points are for."""
+        return "mean" if self.mean_curve else "median"
+
+    def meanings(self) -> list[str]:
+        """A note on what the reference points stand for, if there are any."""
+        if self.schedule is None:
+            return []
+        others = ", but R0, K and steepness for the median" * self.mean_curve
+        return [
+            f"Reference points are for the {self.average} curve{others}. {F_note(self.schedule)}"
+        ]
 
     def search(self) -> Minimum:
         """Descend from the best points of a grid, one for each part of the range of shapes."""

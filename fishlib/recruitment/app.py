@@ -15,7 +15,7 @@ from fishlib.recruitment import _pictures
 from fishlib.recruitment._compare import ranked
 from fishlib.recruitment._criteria import NAMES, Limits
 from fishlib.recruitment._names import decode
-from fishlib.recruitment._priors import high_stock
+from fishlib.recruitment._priors import high_stock, slope_per_kg
 from fishlib.ui import _code, _controls, _formats
 from fishlib.ui._app import App
 from fishlib.ui._view import Headline, View, headline
@@ -35,7 +35,7 @@ def build(*stocks: StockRecruits, heading: bool = True, **opening: Any) -> App:
         ),
         "steepness": _controls.slider("Prior on steepness: mean", 0.75, 0.3, 0.99, 0.01),
         "steepness_sd": _controls.slider("Prior on steepness: SD", 0.1, 0.01, 0.4, 0.01),
-        "slope": _controls.slider("Prior on Ricker slope (log per kg)", 0.8, -2.0, 3.0, 0.01),
+        "slope": _controls.slider("Prior on Ricker slope (log per kg)", 0.8, -4.0, 7.0, 0.01),
         "Bmsy_limit": _controls.slider("Most for Bmsy ÷ proxy", 1.5, 1.0, 5.0, 0.25),
         "Fmsy_limit": _controls.slider("Most for Fmsy ÷ Fmax", 1.25, 0.5, 3.0, 0.25),
         "recruits_limit": _controls.slider(
@@ -63,7 +63,10 @@ def build(*stocks: StockRecruits, heading: bool = True, **opening: Any) -> App:
 
 def _usual(stock: StockRecruits) -> dict[str, float]:
     vague = {"steepness": 0.75, "steepness_sd": 0.15, "slope": 0.8, "slope_sd": 0.5}
-    return recruitment.priors().loc[stock.species].to_dict() if stock.species else vague
+    usual = recruitment.priors().loc[stock.species].to_dict() if stock.species else vague
+    if stock.schedule is not None:
+        usual["slope"] = round(float(slope_per_kg(usual["slope"], stock.schedule)), 2)
+    return usual
 
 
 _fitted = lru_cache(maxsize=64)(recruitment.fit)
@@ -104,7 +107,7 @@ def _view(
         + _code.call("fl.recruitment.compare", "stock", repr(_MODELS), **priors, **limits),
     ]
     cards = [Headline("Chosen model", "None")]
-    remark = comparison.notes[1]
+    remark = " ".join(comparison.notes[1:3])
     if chosen is not None:
         row = table.loc[chosen.model]
         cards = [

@@ -35,7 +35,8 @@ class Fit(Result):
 
     ``sigma`` is the whole SD of log recruitment about the curve, of which ``phi`` carries some over.
     ``R_max`` and ``z_max`` are the Mace–Doonan form. With a schedule there are also ``steepness``,
-    unfished ``R0`` and ``K``, and the MSY quantities.
+    unfished ``R0`` and ``K``, and the MSY quantities. Only the last follow ``curve=``; the rest are
+    always for the median curve.
     """
 
     model: str
@@ -114,14 +115,15 @@ def fit(
     schedule, species
         In place of those that `stock` carries. `species` is a row of `priors()`.
     steepness, slope
-        Priors in place of the species'. The slope is the log of recruits per kg.
+        Priors in place of the species'. The slope is the log of recruits per kg, whatever the units
+        of `stock`. The species' slope is converted to that with the schedule: see `priors`.
     unfished
         A prior in place of the default: the mean and standard error of the recruits, or of those from
         the top quartile of SSB if recruitment rises with SSB.
     hindcast
-        Recruits from before the assessment, or the prior that they give.
+        Recruits from before the assessment, or the prior that they give. See `hindcast`.
     S_max
-        The SSB at which ``R_max`` is given. By default the greatest.
+        The SSB at which ``R_max`` is given. By default the greatest; see also `survey_S_max`.
     curve
         Whether reference points are for the median curve or the mean.
     """
@@ -132,7 +134,7 @@ def fit(
             f"{series.name}: {count} pairs of SSB and recruits are too few. It takes {_FEWEST_PAIRS}."
         )
     schedule = series.schedule if schedule is None else schedule_of(schedule)
-    priors = priors_for(spec, series, species, steepness, slope, unfished, hindcast)
+    priors = priors_for(spec, series, schedule, species, steepness, slope, unfished, hindcast)
     if schedule is None and set(priors) - {"slope"}:
         raise MissingInputError(
             "Its prior needs SSB per recruit: pass schedule=fl.read_schedule(...)."
@@ -147,12 +149,16 @@ def fit(
     estimates = _intervals.normal_table(
         problem.quantities, best.theta, covariance, level, signed
     ).drop(columns="cv")
+    for name, limits in problem.ranges().items():
+        estimates.loc[name, ["lower", "upper"]] = estimates.loc[name, ["lower", "upper"]].clip(
+            *limits
+        )
     log_likelihood, size = float(problem.log_likelihood(best.theta)), len(best.theta)
     aicc = 2 * size - 2 * log_likelihood + 2 * size * (size + 1) / (count - size - 1)
     notes = [
         f"{count} pairs. AICc = {aicc:.2f}. Recruits are in {series.recruit_unit}, and biomass in "
         f"{series.unit}. Intervals: {100 * level:g}%, from the Hessian; mcmc() gives better ones.",
-        *([f"Reference points are for the {curve} curve."] if schedule else []),
+        *problem.meanings(),
         *(f"Prior on {name}: {prior}." for name, prior in priors.items()),
     ]
     return Fit(

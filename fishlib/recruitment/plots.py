@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fishlib.per_recruit._inputs import schedule_of
+from fishlib.per_recruit._labels import F_axis
 from fishlib.per_recruit.plots import stock_and_recruits
 from fishlib.recruitment import Fit
 from fishlib.ui import _style as style
@@ -59,8 +61,8 @@ def yields(ax: Axes, fits: Mapping[str, Fit], credible: int = 24) -> None:
     ax.set(xlim=(0, min(2, 3 * top["Fmsy"].max() + 0.05)), ylim=(0, 1.15 * top["MSY"].max() or 1))
     style.label(
         ax,
-        "Long-run yield",
-        "F on the most selected age",
+        f"Long-run yield, {first._problem.average} curve",
+        F_axis(schedule_of(first._problem.schedule)),
         style.with_unit("Yield", first.stock.unit),
     )
 
