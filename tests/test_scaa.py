@@ -27,7 +27,7 @@ def test_the_base_case_matches_the_paper_and_tmb(flounder_fit):
     assert flounder_fit.likelihood["total"] == pytest.approx(-92.42699, abs=1e-3)
     assert_allclose(best(flounder_fit)[["SSB_end", "K"]], [16_097.4, 38_460.3], rtol=1e-4)
     assert_allclose(best(flounder_fit).filter(like="sigma["), [0.55, 0.46, 0.26, 0.17], atol=0.005)
-    assert failed(flounder_fit) == ["ages fit"]
+    assert failed(flounder_fit) == ["ages fit", "sigma_R"]
 
 
 def test_the_cases_as_described():

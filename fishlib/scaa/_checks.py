@@ -4,24 +4,30 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from fishlib._text import number, quoted, year_list
 from fishlib.inference import _checks as common
 from fishlib.inference._checks import Check, Rule, Severity
 from fishlib.inference._newton import Minimum, positive_inverse
+from fishlib.scaa import _variability
 from fishlib.scaa._problem import Problem
 from fishlib.scaa._tables import Tables
 from fishlib.scaa.model import HIGHEST_F
 
 _LARGEST_MISS = 0.05
+_FLOOR_MATTERS = 0.1  # the change in the last SSB, under a higher floor
 _LARGEST_CV = 1.0  # of the last SSB
 _RIVAL = 3.0  # another optimum counts if its negative log likelihood is within this of the best
+_FALSE_ALARM = common.FALSE_ALARM / 2  # the two tests of recruitment share the method's allowance
 
 _HESSIAN = Rule("Hessian", "The data do not determine every parameter", "stop")
 _FLOOR = Rule("sigma above floor", "The model follows a survey too closely")
 _CATCHES = Rule("catches taken", "The stock cannot supply the catches", "stop")
 _AGES = Rule("ages fit", "The ages are poorly fitted")
 _RECRUITMENT = Rule("steady recruitment", "Recruitment has shifted over the years")
+_STATED = Rule("sigma_R", "The data contradict the stated variability of recruitment")
+_ESTIMATED = Rule("sigma_R", "The data do not set the variability of recruitment")
 _OPTIMUM = Rule("one optimum", "Another answer fits about as well")
 _SIZE = Rule("identifiable", "The data do not set the size of the stock", "stop")
 _PRECISION = Rule("identifiable", "The size of the stock is poorly known")
@@ -42,13 +48,14 @@ def of_fit(
         common.within_bounds(
             resting, "Fix it, or simplify the model.", severity=_severity(resting)
         ),
-        _floor(problem, sigmas),
+        _floor(problem, best, sigmas),
         _catches_taken(tables),
         _one_optimum(optima),
         _identifiable(tables, estimates),
         *common.residual_checks(standardised),
         _ages_fit(tables),
         _recruitment(tables),
+        (_estimated_sigma_R if problem.settings.estimates_sigma_R else _stated_sigma_R)(tables),
     ]
 
 
@@ -95,15 +102,24 @@ def _resting(problem: Problem, best: Minimum) -> dict[str, float]:
     return resting
 
 
-def _floor(problem: Problem, sigmas: pd.Series) -> Check:
+def _floor(problem: Problem, best: Minimum, sigmas: pd.Series) -> Check:
+    """A short survey often reaches the floor by chance, so it fails only if the answer depends on it."""
     floor = problem.settings.sigma_floor
     if (sigmas > floor).all():
         return _FLOOR(True, f"Every survey's SD is above the floor of {floor:g}.")
+    higher = max(2 * floor, 0.2)
+    other = problem.solve(best.theta, best.hessian, floor=higher)
+    change = problem.last_SSB(other.theta) / problem.last_SSB(best.theta) - 1
+    finding = (
+        f"{quoted(sigmas.index[sigmas <= floor])} rests on the floor of {floor:g}, and a floor of "
+        f"{higher:g} moves the last SSB by {abs(change):.0%}."
+    )
+    if abs(change) < _FLOOR_MATTERS:
+        return _FLOOR(True, f"{finding} That is little, but the intervals may be a bit narrow.")
     return _FLOOR(
         False,
-        f"{quoted(sigmas.index[sigmas <= floor])} rests on the floor of {floor:g}. The model is "
-        "bending its recruitments to follow that survey, and the floor decides how far. Refit with "
-        "a sigma_floor that you believe of the survey, and compare.",
+        f"{finding} The model is bending its recruitments to follow that survey, and the floor "
+        "decides how far. Refit with a sigma_floor that you believe of the survey, and compare.",
     )
 
 
@@ -155,9 +171,42 @@ def _recruitment(tables: Tables) -> Check:
     )
     if 0.5 < factor < 2:
         return _RECRUITMENT(True, finding)
+    if len(early) < 2 or stats.ttest_ind(early, late).pvalue >= _FALSE_ALARM:
+        return _RECRUITMENT(True, f"{finding} It varies enough for that to be chance.")
     return _RECRUITMENT(
         False,
-        f"{finding} One curve does not describe both, so K, MSY and status are in doubt.",
+        f"{finding} One curve does not describe both, so K, MSY and status are in doubt. Try "
+        "another steepness, and see whether a survey's catchability or the catch record has changed.",
+    )
+
+
+def _stated_sigma_R(tables: Tables) -> Check:
+    evidence, stated = tables.variability, tables.problem.sigma_R
+    finding = f"sigma_R is fixed at {stated:g}, and the residuals suggest {evidence.estimate:.2g}."
+    if stats.chi2.sf(evidence.against(stated), 1) >= _FALSE_ALARM:
+        return _STATED(True, f"{finding} That could be chance.")
+    factor = np.exp((stated**2 - evidence.estimate**2) / 2)  # the ratio of the bias corrections
+    return _STATED(
+        False,
+        f"{finding} It sets how far mean recruitment lies above the median, so K, MSY and Bmsy may "
+        f"be about {factor:.2f} times what the data support, and projections too "
+        f"{'wide' if factor > 1 else 'narrow'}. Refit with sigma_R='estimate', and compare.",
+    )
+
+
+def _estimated_sigma_R(tables: Tables) -> Check:
+    evidence, used = tables.variability, tables.problem.sigma_R
+    lower, upper = evidence.interval(0.95)
+    if abs(np.log(evidence.estimate / used)) > 5 * _variability.SETTLED:
+        fault = f"did not settle: a fit at {used:.2g} suggests {evidence.estimate:.2g}"
+    elif evidence.estimate == _variability.LOWEST or upper == _variability.HIGHEST:
+        fault = f"is {used:.2g}, but its interval of {lower:.2g} to {upper:.2g} ends on a bound"
+    else:
+        return _ESTIMATED(True, f"The data put sigma_R between {lower:.2g} and {upper:.2g}.")
+    return _ESTIMATED(
+        False,
+        f"The estimate of sigma_R {fault}. K, MSY, Bmsy and the risk in a projection depend on it. "
+        "Give sigma_R a value from similar stocks, and compare.",
     )
 
 

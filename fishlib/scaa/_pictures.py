@@ -18,7 +18,7 @@ from fishlib.ui._style import Axes
 def panels(fit: Fit, kind: str) -> list[Panel]:
     series, best, unit = fit.series, fit.estimates["estimate"], fit.stock.unit
     fleets = [fleet.name for fleet in fit._problem.graph.aged]
-    lines = {"Bmsy": pd.Series(best["Bmsy"], series.index)}
+    lines = {"Bmsy (mean recruitment)": pd.Series(best["Bmsy"], series.index)}
     ssb = partial(plots.spawning_biomass, series=series, unit=unit, lines=lines)
     recruits = partial(
         common.band_by_year,
@@ -26,7 +26,8 @@ def panels(fit: Fit, kind: str) -> list[Panel]:
         name="recruitment",
         y_label=f"Recruits ({FISH_PER_UNIT.get(unit, 'catch ÷ weight units')})",
     )
-    F = partial(common.band_by_year, table=series, name="F", y_label="F on the most selected age")
+    F_unit = "share caught" if fit.settings["equation"] == "pope" else "per year"
+    F = partial(common.band_by_year, table=series, name="F", y_label=f"Greatest F ({F_unit})")
     selectivity = partial(plots.selectivity, table=fit.selectivity)
 
     def deviations(ax: Axes) -> None:

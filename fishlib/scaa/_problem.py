@@ -1,6 +1,6 @@
 """One set of settings on a built likelihood, and the search for its optima."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -15,6 +15,7 @@ from fishlib.scaa._graph import Graph
 from fishlib.scaa._settings import Settings
 
 _FIRST_FLOOR = 0.3  # keeps any one survey from capturing the fit before the others are heard
+_FIRST_SIGMA_R = 0.6
 _FEWEST_YEARS = 5
 _PULL = 2000.0
 _LOOSE, _TIGHT = 100, 5000  # penalties on the squared log of the share of a catch that is taken
@@ -48,8 +49,13 @@ def _graph(stock: AgeStock, form: _Form) -> Graph:
 
 
 class Problem:
-    def __init__(self, stock: AgeStock, settings: Settings) -> None:
+    """`sigma_R` is the value to use for now, if the settings leave it to be estimated."""
+
+    def __init__(
+        self, stock: AgeStock, settings: Settings, sigma_R: float = _FIRST_SIGMA_R
+    ) -> None:
         self.stock, self.settings, self.graph = stock, settings, _graph(stock, _Form(settings))
+        self.sigma_R = sigma_R if isinstance(settings.sigma_R, str) else settings.sigma_R
         self.M = settings.mortality(stock).to_numpy()
         graph, level = self.graph, np.log(self.M.mean())
         self._given = {
@@ -59,7 +65,8 @@ class Problem:
             "tightness": _TIGHT,
             "pin": 0,
             "pull": 0,
-            **{name: getattr(settings, name) for name in ("steepness", "sigma_R", "smoothing")},
+            "sigma_R": self.sigma_R,
+            **{name: getattr(settings, name) for name in ("steepness", "smoothing")},
         }
         self.inputs = graph.inputs.join(self._given)
         limits: dict[str, Any] = dict.fromkeys(graph.parameters.at, (-12, 4)) | {
@@ -75,6 +82,10 @@ class Problem:
         self.lower, self.upper = (
             graph.parameters.join({name: ends[i] for name, ends in limits.items()}) for i in (0, 1)
         )
+
+    def changed(self, options: Mapping[str, Any]) -> "Problem":
+        """Under other options, and at this σR unless they state one."""
+        return Problem(self.stock, self.settings.changed(options), self.sigma_R)
 
     def matches(self, other: "Problem") -> bool:
         """Whether a fit of one can start the other."""

@@ -11,7 +11,6 @@ from fishlib._arguments import one_of, positive
 from fishlib._text import number
 from fishlib.inference import Result
 from fishlib.inference._checks import Check, Rule, checks_of, checks_table
-from fishlib.scaa._problem import Problem
 from fishlib.scaa._refits import GROUPS, all_converged, grouped, state
 
 if TYPE_CHECKING:
@@ -53,7 +52,7 @@ def profile(fit: "Fit", name: str, values: Sequence[float] | None) -> Profile:
             if name == "M":
                 pattern = base.settings.mortality(fit.stock)
                 scaled = pattern * value / pattern.mean(axis=None)
-                problem = Problem(fit.stock, base.settings.changed({"M": scaled}))
+                problem = base.changed({"M": scaled})
                 near = problem.solve(near.theta, near.hessian)
             else:
                 problem, near = base, base.pinned(near, name, value)

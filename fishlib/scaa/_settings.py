@@ -30,7 +30,7 @@ class Settings:
     sample_size: float | Mapping[str, float] = 100.0
     equation: Equation = "baranov"
     steepness: float = 0.9
-    sigma_R: float = 0.8
+    sigma_R: float | str = "estimate"
     initial: str = "deviations"
     fishery_flat_from: int | str | None = None
     blocks: Sequence[int] = ()
@@ -75,6 +75,10 @@ class Settings:
     def estimates_M(self) -> bool:
         return isinstance(self.M, str)
 
+    @property
+    def estimates_sigma_R(self) -> bool:
+        return isinstance(self.sigma_R, str)
+
     def mortality(self, stock: AgeStock) -> pd.DataFrame:
         """M by year and age; if it is estimated, the pattern that is scaled."""
         if self.M is None or isinstance(self.M, str):
@@ -116,8 +120,11 @@ class Settings:
             )
         for name in ("fishery_weight", "survey_weight", "smoothing"):
             not_negative(getattr(self, name), name)
-        for name in ("sigma_R", "sigma_floor"):
-            positive(getattr(self, name), name)
+        if isinstance(self.sigma_R, str):
+            one_of(self.sigma_R, "sigma_R, unless it is a number,", ["estimate"])
+        else:
+            positive(self.sigma_R, "sigma_R")
+        positive(self.sigma_floor, "sigma_floor")
         if not 0.2 < positive(self.steepness, "steepness") <= 1:
             raise ValueError(f"steepness must be above 0.2 and at most 1, not {self.steepness!r}.")
         if np.ndim(self.blocks) != 1:

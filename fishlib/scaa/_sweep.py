@@ -11,7 +11,6 @@ from fishlib._arguments import one_of, positive
 from fishlib._text import number
 from fishlib.inference import Result
 from fishlib.inference._checks import Check, Rule, checks_of, checks_table
-from fishlib.scaa._problem import Problem
 from fishlib.scaa._refits import all_converged, grouped, state
 
 if TYPE_CHECKING:
@@ -57,7 +56,7 @@ def sweep(fit: "Fit", given: Iterable[float], of: str) -> Sweep:
     near, ends, rows, paths = fit._best, {}, {}, {}
     for direction, order in (("up", weights), ("down", weights[::-1])):
         for weight in order:
-            problem = Problem(fit.stock, fit._problem.settings.changed({of: weight}))
+            problem = fit._problem.changed({of: weight})
             key = direction, weight
             near = ends[key] = problem.solve(near.theta, near.hessian)
             terms, paths[key], _ = state(problem, near)

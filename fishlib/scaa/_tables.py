@@ -10,7 +10,7 @@ from scipy import stats
 from fishlib._typing import Array
 from fishlib.inference import _intervals
 from fishlib.inference._newton import Minimum, positive_inverse
-from fishlib.scaa import _msy, model
+from fishlib.scaa import _msy, _variability, model
 from fishlib.scaa._fleets import Fleet
 from fishlib.scaa._problem import Problem
 
@@ -23,6 +23,7 @@ class Tables:
 
     def __init__(self, problem: Problem, best: Minimum) -> None:
         self.problem, self.graph, self.stock = problem, problem.graph, problem.stock
+        self._best = best
         points = best.theta + np.vstack(
             [0 * best.theta, _STEP * np.eye(len(best.theta))[best.moving]]
         )
@@ -74,6 +75,24 @@ class Tables:
             self.N[-1] * model.year(self.F[-1], self.values["M"], self.problem.settings.equation)[0]
         )
 
+    @cached_property
+    def variability(self) -> _variability.Evidence:
+        return _variability.Evidence(self.problem, self._best)
+
+    @property
+    def recent_K(self) -> float:
+        """Unfished SSB with the biology behind MSY, where K has the first year's."""
+        return float(model.sustained_SSB(self.life.per_recruit(0.0)[0], *self.curve)[0])
+
+    def _exploitable(self) -> Array:
+        """The biomass open to the fishery at mid-year (equation B7)."""
+        fishery, problem = self.graph.fleets[0], self.problem
+        selected = np.array([self.selectivity(c.name) for c in fishery.curves])
+        M = problem.M[..., None] / problem.M.mean() * np.exp(self.parameters["M"])
+        alive = self.N * model.alive(self.F, M, 0.5, 0.5, problem.settings.equation)
+        weights = self.graph.biology["weight_catch"]
+        return np.einsum("yap,ya->yp", alive * selected[fishery.curve_of_year], weights)
+
     def log_slopes(self, values: Array) -> Array:
         logs = np.log(np.maximum(values, 1e-200))
         return (logs[:, 1:] - logs[:, :1]) / _STEP
@@ -85,7 +104,8 @@ class Tables:
         log_se = np.sqrt(np.abs((slopes @ self.covariance * slopes).sum(-1)) + own)
         return _intervals.delta_method(labels, values[:, 0], log_se[:, None], np.eye(1), cutoff)
 
-    def estimates(self) -> pd.DataFrame:
+    def _quantities(self) -> tuple[dict[str, Array], dict[str, float]]:
+        """The rows of `estimates`, and the `own` variance of those that have one."""
         values, p, graph = self.values, self.parameters, self.graph
         K = values["K"][0] * self.tonnes
         SSB = values["SSB"] * self.tonnes
@@ -110,11 +130,28 @@ class Tables:
                     rows[f"{kind}[{fleet.name}]"] = values[f"{kind} {fleet.name}"][0]
             own[f"sigma_ages[{fleet.name}]"] = 0.5 / fleet.observed.size
         rows["sigma_R_out"] = np.sqrt((values["deviations"] ** 2).mean(axis=0))
-        extra = np.array([own.get(name, 0) for name in rows])
+        rows["sigma_R"] = np.full_like(K, self.problem.sigma_R)
+        return rows, own
+
+    def _variance_from_sigma_R(self, values: Array) -> Array:
+        """What the doubt in σR adds to the variance of each quantity's log."""
+        step = 0.001
+        near = _variability.shifted(self.problem, self._best, self.problem.sigma_R * np.exp(step))
+        moved = np.array(list(Tables(*near)._quantities()[0].values()))
+        change = _STEP * self.log_slopes(np.hstack([values[:, :1], moved]))[:, 0]
+        return (change / step * self.variability.log_se) ** 2
+
+    def estimates(self) -> pd.DataFrame:
+        (rows, own), settings = self._quantities(), self.problem.settings
+        values, extra = np.array(list(rows.values())), np.array([own.get(k, 0.0) for k in rows])
         with np.errstate(invalid="ignore"):
-            table = self.intervals(list(rows), np.array(list(rows.values())), extra)
-        cutoff = stats.norm.ppf(_intervals.tails(self.problem.settings.level)[1])
-        for name, rho in zip(graph.indices, p["rho"], strict=False):
+            if settings.estimates_sigma_R:
+                extra += self._variance_from_sigma_R(values)
+            table = self.intervals(list(rows), values, extra)
+        if settings.estimates_sigma_R:
+            table.loc["sigma_R", ["lower", "upper"]] = self.variability.interval(settings.level)
+        cutoff = stats.norm.ppf(_intervals.tails(settings.level)[1])
+        for name, rho in zip(self.graph.indices, self.parameters["rho"], strict=False):
             slopes = (rho[1:] - rho[0]) / _STEP
             se = np.sqrt(slopes @ self.covariance @ slopes)
             table.loc[f"rho[{name}]"] = [
@@ -130,6 +167,7 @@ class Tables:
             "recruitment": self.N[:, 0],
             "F": self.F.max(axis=1),
             "biomass": np.einsum("yap,ya->yp", self.N, self.graph.biology["weight_stock"]),
+            "exploitable": self._exploitable(),
         }
         table = _intervals.series_columns(
             {k: self.intervals(list(self.years), v) for k, v in kinds.items()}

@@ -75,7 +75,7 @@ def reweight(
         if change < 0.005:
             break
         result = result.refit(sample_size=sizes)
-    final = {k: v for k, v in result.settings.items() if not k.endswith("_weight")}
+    final = {k: v for k, v in vars(result._problem.settings).items() if not k.endswith("_weight")}
     result = fit(stock, start=result, jitter=2, seed=options.get("seed", 0), **final)
     listed = ", ".join(f"{name} {size:.3g}" for name, size in sizes.items())
     settled = "The sample sizes settled" if change < 0.005 else "The sample sizes were still moving"

@@ -121,8 +121,8 @@ def _view(
     unit = f" ({stock.unit})" if stock.unit else ""
     cards = [
         headline(f"SSB in {last}{unit}", table.loc["SSB_end"]),
-        headline(f"Unfished K{unit}", table.loc["K"]),
-        headline(f"MSY{unit}", table.loc["MSY"]),
+        headline(f"K, at {stock.catch.index[0]} weights{unit}", table.loc["K"]),
+        headline(f"MSY, mean recruitment{unit}", table.loc["MSY"]),
         headline(f"B/Bmsy in {last}", table.loc["B/Bmsy"]),
         Headline("−log likelihood", f"{fit.likelihood['total']:.1f}", "compare at equal weights"),
     ]

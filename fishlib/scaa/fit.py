@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from fishlib._arguments import count, one_of, seed_or_new
+from fishlib._text import number
 from fishlib.data import AgeStock, Schedule, StockRecruits
 from fishlib.data._units import FISH_PER_UNIT
 from fishlib.data._usable import require
 from fishlib.inference import Result, Retrospective, _peels
 from fishlib.inference._checks import checks_table
 from fishlib.inference._newton import Minimum
-from fishlib.scaa import _checks, _profile, _sweep
+from fishlib.scaa import _checks, _profile, _sweep, _variability
 from fishlib.scaa._problem import Problem
 from fishlib.scaa._settings import FISHERY, Settings
 from fishlib.scaa._tables import RECENT, Tables
@@ -30,8 +31,10 @@ __all__ = ["Fit", "fit"]
 class Fit(Result):
     """A catch-at-age assessment, made by `fit`.
 
-    ``K`` is unfished spawning biomass, ``theta`` the first SSB ÷ K, and ``phi`` the fishing that shaped
-    the first year's ages. F is that on the most selected age; under Pope's equation it is a share.
+    ``K`` is unfished spawning biomass at the first year's weights, ``theta`` the first SSB ÷ K, and
+    ``phi`` the fishing that shaped the first year's ages. ``MSY`` and ``Bmsy`` are for mean, not median,
+    recruitment, at recent weights. F is that on the most selected age; under Pope's equation it is a
+    share. ``sigma_R_out`` is the SD of the fitted recruitment residuals, which understates ``sigma_R``.
     """
 
     _REPORTED = (("overview",), ("indices",), ("recruitment",), ("compositions",), ("bubbles",))
@@ -49,8 +52,19 @@ class Fit(Result):
 
     @property
     def settings(self) -> dict[str, Any]:
-        """Every option as it was used."""
-        return dict(vars(self._problem.settings))
+        """Every option as it was used. ``sigma_R`` is a number, even if it was estimated."""
+        return vars(self._problem.settings) | {"sigma_R": self._problem.sigma_R}
+
+    def _assumed(self) -> Sequence[str]:
+        settings, M = self._problem.settings, self._problem.M
+        fixed = [f"steepness = {settings.steepness:g}"]
+        if not settings.estimates_M:
+            fixed.append(f"{'mean ' * bool(np.ptp(M))}M = {M.mean():.2g}")
+        if not settings.estimates_sigma_R:
+            fixed.append(f"sigma_R = {settings.sigma_R:g}")
+        if (flat := self._problem.graph.curves[0].flat) < len(self.stock.ages) - 1:
+            fixed.append(f"fishery selectivity level from age {self.stock.ages[flat]}")
+        return [*fixed, "a constant q for each survey", "no unrecorded catch"]
 
     @property
     def level(self) -> float:
@@ -59,7 +73,11 @@ class Fit(Result):
 
     @property
     def series(self) -> pd.DataFrame:
-        """By year: catch; SSB, recruitment, F and biomass with intervals; recruitment_residual."""
+        """By year: catch; SSB, recruitment, F, biomass and exploitable, with intervals; and
+        recruitment_residual.
+
+        ``exploitable`` is the biomass open to the fishery at mid-year, weighed as in the catch.
+        """
         return self._series.copy()
 
     @property
@@ -148,7 +166,7 @@ class Fit(Result):
 
     def refit(self, **changes: Any) -> "Fit":
         """The fit with other options. If only numbers change, it is the optimum nearest this one."""
-        problem = Problem(self.stock, self._problem.settings.changed(changes))
+        problem = self._problem.changed(changes)
         return _fit(problem, [self._best] if problem.matches(self._problem) else [])
 
     def sweep(
@@ -229,7 +247,8 @@ def fit(
     equation
         "baranov", or "pope", which takes the catch at mid-year.
     steepness, sigma_R
-        Of the Beverton–Holt curve (0.9), and the SD of log recruitment about it (0.8).
+        Of the Beverton–Holt curve (0.9); and the SD of log recruitment about it, or "estimate", the
+        default.
     initial
         "equilibrium" ages in the first year, or "deviations" from them.
     fishery_flat_from, blocks
@@ -261,16 +280,15 @@ def _fit(
     problem: Problem, starts: Sequence[Minimum] = (), jitter: int = 0, seed: int | None = None
 ) -> Fit:
     ends = problem.search(starts, jitter, seed)
+    if problem.settings.estimates_sigma_R:
+        problem, ends = _variability.settle(problem, ends)
     sound = [end for end in ends if _checks.converged(end).passed]
     best = sound[0] if sound and sound[0].value < ends[0].value + 0.01 else ends[0]
     tables, stock = Tables(problem, best), problem.stock
     estimates = tables.estimates()
     optima = _distinct(problem, [best, *(e for e in sound if e is not best)])
-    settings, unit = problem.settings, stock.unit or "the units of the catch"
-    kind = "the share of the most selected age" if settings.equation == "pope" else "instantaneous"
     notes = [
-        f"Biomass and MSY are in {unit}. F is {kind}. Steepness is fixed at {settings.steepness:g}. "
-        f"Intervals: {100 * settings.level:g}%, from the Hessian; they depend on the weights.",
+        *_meanings(tables),
         *problem.graph.notes,
         *(
             [f"{len(ends) - len(sound)} of {len(ends)} starts did not converge."]
@@ -282,6 +300,24 @@ def _fit(
     return Fit(
         title, tuple(notes), estimates, checks, stock, seed, tables.series(), optima, tables, best
     )
+
+
+def _meanings(tables: Tables) -> list[str]:
+    """What K, F and Bmsy mean here, since each means something else in another method."""
+    settings, stock = tables.problem.settings, tables.stock
+    F = {
+        "pope": "the share caught of the most selected age (Pope's equation), not a rate",
+        "baranov": "the instantaneous rate on the most selected age, per year",
+    }
+    return [
+        f"Biomass and MSY are in {stock.unit or 'the units of the catch'}. "
+        f"F is {F[settings.equation]}. K is unfished SSB with the biology of {tables.years[0]}; "
+        f"with the recent biology behind MSY, it is {number(tables.recent_K, 3)}. "
+        "MSY and Bmsy, which is an SSB, are from the curve of mean recruitment, not the median.",
+        f"Steepness is fixed at {settings.steepness:g}, and sigma_R is "
+        f"{'estimated' if settings.estimates_sigma_R else 'fixed'} at {tables.problem.sigma_R:.2g}. "
+        f"Intervals: {100 * settings.level:g}%, from the Hessian; they depend on the weights.",
+    ]
 
 
 def _distinct(problem: Problem, ends: list[Minimum]) -> pd.DataFrame:
