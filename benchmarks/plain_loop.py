@@ -1,6 +1,7 @@
 """The closed loop as one would first write it: one simulation at a time, from the paper's appendix.
 
-It shares no calculation with fishlib, so the tests also use it as an independent answer.
+But for a start that is drawn from a fit, it shares no calculation with fishlib, so the tests also
+use it as an independent answer.
 """
 
 import numpy as np
@@ -9,14 +10,17 @@ from scipy.optimize import brentq
 
 def one_simulation(world, rule, start, recruits, surveys):
     """SSB and catch by year, for a constant catch or a target rule, and one simulation's luck."""
-    life, (alpha, beta), sd = world._life, world._curve, world.sigma_R
+    stock, sd = world._population, world.sigma_R
+    if stock.loadings:
+        stock = stock.drawn(start[:, None], sd)
+    life, (alpha,), (beta,), N = stock.life, stock.alpha, stock.beta, stock.numbers[:, 0].copy()
     S, M, fecundity, w = (column[:, 0] for column in life[:4])
     pope = life.equation == "pope"
-    N = world._numbers.copy()
-    N[: len(start)] *= np.exp(sd * start)
+    if not stock.loadings:
+        N[: len(start)] *= np.exp(sd * start - sd**2 / 2)
     seen, tacs = list(world._indices.to_numpy()), list(world.interim)
     target = np.mean(seen[-5:], axis=0)
-    SSB, catches = world.past["SSB"].tolist(), []
+    SSB, catches = stock.past["SSB"][:, 0].tolist(), []
 
     def taken(F):
         Z = M + S * F
@@ -26,9 +30,9 @@ def one_simulation(world, rule, start, recruits, surveys):
         return N * np.exp(-M * time) * (1 - S * F * fished if pope else np.exp(-S * F * fished))
 
     for year in range(len(recruits)):
+        parents = SSB[-stock.first_age] if stock.first_age else N @ fecundity
+        N[0] = alpha * parents / (beta + parents) * np.exp(sd * recruits[year] - sd**2 / 2)
         if year:
-            parents = SSB[-world._first_age] if world._first_age else N @ fecundity
-            N[0] = alpha * parents / (beta + parents) * np.exp(sd * recruits[year] - sd**2 / 2)
             tacs.append(next_tac(rule, tacs[-1], np.mean(np.mean(seen[-5:], axis=0) / target)))
         most = 0.9 if pope else 5
         F = (
@@ -38,10 +42,8 @@ def one_simulation(world, rule, start, recruits, surveys):
         )
         catches.append(taken(F))
         SSB.append(alive(F, life.spawning_time, life.fished_before_spawning) @ fecundity)
-        gears = zip(world._gears.values(), surveys[year], strict=True)
-        seen.append(
-            [alive(F, g.time, g.time) @ g.seen[:, 0] * np.exp(g.sigma * z) for g, z in gears]
-        )
+        gears = zip(stock.gears.values(), world._sigmas.values(), surveys[year], strict=True)
+        seen.append([alive(F, g.time, g.time) @ g.seen[:, 0] * np.exp(s * z) for g, s, z in gears])
         left = alive(F, 1, 1)
         N = np.r_[0, left[:-2], left[-2] + left[-1]]
     return SSB[-len(catches) :], catches

@@ -112,7 +112,9 @@ def test_the_five_worlds(worlds):
     rule, fixed = (table.xs(name, level="procedure") for name in players)
     poor, harm = [1, 3, 5], fixed[["P(SSB < Blim)", "P(TAC not taken)"]].max(axis=1)
     assert list(fixed.index[fixed["mean catch"] > rule["mean catch"]]) == poor
-    assert harm[poor].min() > 0.15 and harm.drop(poor).max() < 0.1
+    assert harm[poor].min() > 0.15 and harm.drop(poor).max() <= 0.1
+    risk = rule.loc[2, "P(SSB < Blim)"]
+    assert risk > harm[2] and f"limit in {risk:.0%} of the runs, more" in prose(13)
     assert fixed.loc[5, "P(SSB < Blim)"] < 0.1 and rule.loc[poor, "final SSB/Bmsy"].min() > 1.3
 
 

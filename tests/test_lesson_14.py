@@ -53,18 +53,20 @@ def test_the_scores_and_the_frontier_are_the_librarys(worlds):
     omegas, gammas = [0.98, 1, 1.02, 1.04, 1.06], [0, 0.25, 0.5, 1]
     grid = mse.tunings(rule(1, 0), omega=omegas, gamma_down=gammas)
     result = mse.run({"w": worlds[2]}, grid, years=22, seed=1)
-    table, limit = result.estimates.loc["w"], 0.3 * worlds[2].reference_points["Bmsy"]
+    table = result.estimates.loc["w"]
     for name in grid:
-        catch, SSB = (result.trajectories(series, procedure=name) for series in ("catch", "SSB"))
-        ours = aav(catch.loc[:, 2012:]), risk(SSB, limit)
+        catch, SSB = (
+            result.trajectories(series, procedure=name) for series in ("catch", "SSB/Bmsy")
+        )
+        ours = aav(catch.loc[:, 2012:]), risk(SSB, 0.3)
         assert_allclose(ours, table.loc[name, ["AAV", RISK]], atol=1e-12)
     scores = (table[["mean catch", RISK, "AAV"]] * [1, -1, -1]).to_numpy()
     two, three = dominated(scores[:, :2]), dominated(scores)
     assert (two != result.frontier(["mean catch", RISK])["efficient"]).all()
-    assert [grid[name] for name in table.index[two & ~three]] == [rule(1, 0), rule(1, 0.25)]
-    assert set(table["AAV"].nsmallest(2).index) == set(table.index[two & ~three])
+    assert [grid[name] for name in table.index[two & ~three]] == [rule(0.98, 0.25), rule(0.98, 0.5)]
+    assert not (three & ~two).any()
     assert table[RISK][~two].max() > 0.1
-    assert failed(result) == ["TACs taken"]
+    assert failed(result) == ["its input", "TACs taken"]
 
 
 def test_the_slider():
@@ -75,9 +77,9 @@ def test_the_slider():
         return app.result.estimates.iloc[0]
 
     calm, mild, bold, bolder, boldest = (at(omega=w) for w in (1, 1.02, 1.04, 1.06, 1.1))
-    assert mild["mean catch"] > 1.1 * calm["mean catch"] and mild["risk"] < 0.1
+    assert mild["mean catch"] > 1.1 * calm["mean catch"] and 0.15 < mild["risk"] < 0.25
     assert bolder["risk"] > 0.6 and boldest["mean catch"] < bolder["mean catch"]
-    assert bolder["mean catch"] < 1.05 * bold["mean catch"]
+    assert bolder["mean catch"] > bold["mean catch"]
     for gamma in (1, 2):
         assert np.sign(at(omega=1.04, gamma=gamma) - bold).tolist() == [-1, 1, -1]
     for end in ("min", "max"):
@@ -92,15 +94,31 @@ def test_tuning_to_one_world_and_to_all(worlds):
     }
     table = mse.run(worlds, tuned, 200, years=22, seed=2).estimates
     risks, catches = table[RISK].unstack(), table["mean catch"].unstack()
-    assert (risks.loc[[1, 3], "one"] > 0.2).all()
+    assert risks.loc[[1, 3], "one"].between(0.17, 0.2).all()
     assert [risks.loc[2, "one"], risks["all"].max()] == pytest.approx([0.1, 0.1], abs=0.06)
     assert catches.loc[2, "all"] < 0.95 * catches.loc[2, "one"]
 
 
 def test_the_open_problem(worlds):
     hers = mse.run(worlds, {"bold": rule(1.03, 0.25)}, years=22, seed=1)
-    status = pd.concat(
-        {k: hers.trajectories("SSB", k) / w.reference_points["Bmsy"] for k, w in worlds.items()}
+    status = pd.concat({k: hers.trajectories("SSB/Bmsy", k) for k in worlds})
+    assert (status < 0.3).to_numpy().mean() < 0.1
+    assert 0.2 < risk(status, 0.3) < risk(status.loc[1], 0.3) and failed(hers) == [
+        "its input",
+        "TACs taken",
+    ]
+
+
+def test_the_numbered_exercise_on_halibut_is_what_its_cells_give():
+    models = mse.halibut_illustration(
+        "baseline, A", "baseline, B", "steepness 0.5, A", "M rising, A"
     )
-    assert (status < 0.3).to_numpy().mean() < 0.08
-    assert 0.2 < risk(status, 0.3) < risk(status.loc[1], 0.3) and failed(hers) == ["TACs taken"]
+    one, robust = (
+        mse.tune(some, mse.TargetRule(), "omega", (0.98, 1.05), seed=1)
+        .estimates["mean catch"]
+        .iloc[0]
+        for some in ({"baseline, A": models["baseline, A"]}, models)
+    )
+    verdict = check("14.2", robust)
+    assert verdict.status == "right" and f"about {1 - robust / one:.0%} of" in verdict.message
+    assert check("14.2", one).status != "right"

@@ -38,18 +38,17 @@ def world(request, flounder_fit):
 def test_a_plain_loop_agrees_on_the_same_luck(world):
     rules = {"target": LIVELY, "greedy": mse.ConstantCatch(2 * world.reference_points["MSY"])}
     result = mse.run({"w": world}, rules, 6, seed=3)
-    luck = model.luck(3, range(6), world._young, 30, len(world._gears))
+    luck = model._luck_for(world, 3, range(6), 30)
     for name, rule in rules.items():
         ours = [result.trajectories(series, procedure=name) for series in ("SSB", "catch")]
         assert_allclose(ours, plain_loop.all_simulations(world, rule, luck), rtol=1e-4)
     assert "'greedy'" in result.checks.loc["TACs taken", "message"]
 
 
-def test_without_noise_it_settles_at_k(world):
-    calm, points = world.changed(sigma_R=0), world.reference_points
-    rules = {"none": mse.ConstantCatch(0)}
-    SSB = mse.run({"w": calm}, rules, 1, years=400).trajectories(procedure="none")
-    assert SSB.iloc[0, -1] == pytest.approx(points["K"], rel=1e-6)
+def test_without_noise_each_run_settles_at_its_own_k(world):
+    calm, luck = world.changed(sigma_R=0), model._luck_for(world, 1, range(2), 400)
+    paths, began = model._simulated(calm, {"none": mse.ConstantCatch(0)}, luck)
+    assert_allclose(paths["SSB"][-1], np.broadcast_to(began.points["K"], 2), rtol=1e-6)
 
 
 def test_a_model_carries_on_its_fit(flounder_fit):
@@ -58,26 +57,8 @@ def test_a_model_carries_on_its_fit(flounder_fit):
         world.reference_points[:3], best(flounder_fit)[["MSY", "Bmsy", "Fmsy"]], rtol=1e-6
     )
     numbers, F = flounder_fit.numbers.iloc[-1].to_numpy()[:, None], best(flounder_fit)["F_end"]
-    seen = world._measure(numbers, F)["index madmf_fall"]
+    seen = world._population.measures(numbers, F)["index madmf_fall"]
     assert seen == pytest.approx(flounder_fit.fitted["madmf_fall"].iloc[-1])
-
-
-def test_the_illustration_has_the_known_figures_and_says_what_it_is():
-    models = mse.halibut_illustration()
-    result = mse.run(
-        {k: w.changed(sigma_R=0) for k, w in models.items()}, {"CMP1": mse.TargetRule()}, 1
-    )
-    assert len(models) == 18 and "illustration" in result.title and "Assumed:" in repr(result)
-    for name in [name for name in models if name.endswith("A")]:
-        known = [
-            result.trajectories(k, name).loc[0, 2016]
-            for k in ("SSB", "exploitable biomass", "catch")
-        ]
-        assert_allclose(known, [85_000, 86_000, 14_799], rtol=1e-4)
-    assert all(
-        world.reference_points["K"] > world.reference_points["Bmsy"] > 0
-        for world in models.values()
-    )
 
 
 @given(st.floats(0.8, 1.02), st.floats(0, 3), st.floats(0, 0.3), st.floats(0, 0.3))

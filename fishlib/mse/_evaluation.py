@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-SERIES = ["SSB", "exploitable biomass", "catch", "TAC", "F"]
+SERIES = ["SSB", "exploitable biomass", "catch", "TAC", "F", "SSB/Bmsy", "F/Fmsy"]
 _ENDS = ["lower", "median", "upper"]
 
 _TAKEN = Rule("TACs taken", "The stock cannot always supply the TAC")
@@ -68,7 +68,10 @@ class Evaluation(Result):
     def envelope(
         self, name: str = "SSB", model: str | None = None, procedure: str | None = None
     ) -> pd.DataFrame:
-        """By year, the median and 90% interval of SSB, exploitable biomass, catch, TAC or F."""
+        """By year, the median and 90% interval of SSB, exploitable biomass, catch, TAC or F.
+
+        ``SSB/Bmsy`` and ``F/Fmsy`` divide each simulation by its own reference point.
+        """
         values, years = self._find("envelopes", name, model, procedure)
         return pd.DataFrame(values, years, _ENDS)
 
@@ -196,10 +199,14 @@ def _taken(table: pd.DataFrame, named: bool = False) -> Check:
 
 
 def _inputs(models: dict[str, OperatingModel]) -> list[Check]:
-    """A check on the models that come from unusable fits, if any do. It is a stop if all do."""
-    stops = {name: world._stop for name, world in models.items() if world._stop}
-    if not stops:
+    """A check on the models whose fits failed one, if any did. It is a stop if none is usable."""
+    doubts = {name: world._input for name, world in models.items() if world._input}
+    stops = {name: check for name, check in doubts.items() if check.severity == "stop"}
+    if not doubts:
         return []
-    first = next(iter(stops.values()))
+    first = next(iter((stops or doubts).values()))
     rule = Rule(first.name, first.problem, "stop" if len(stops) == len(models) else "caution")
-    return [rule(False, f"Do not use the results for {quoted(stops)}. {first.message}")]
+    told = [f"Do not use the results for {quoted(stops)}."] if stops else []
+    if others := [name for name in doubts if name not in stops]:
+        told.append(f"The results for {quoted(others)} need a caveat.")
+    return [rule(False, " ".join([*told, first.message]))]

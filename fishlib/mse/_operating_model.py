@@ -3,29 +3,31 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from fishlib import _html
-from fishlib._arguments import not_negative, one_of
-from fishlib._errors import FitError
-from fishlib._typing import Array, Mask
-from fishlib.data._usable import require
+from fishlib import _html, scaa, spm
+from fishlib._arguments import count, not_negative, one_of
 from fishlib.inference._checks import Check, inherited
-from fishlib.scaa import Fit, _msy, model
+from fishlib.mse import _conditioning
+from fishlib.mse._age_structured import AgeStructured
+from fishlib.mse._production import MEASURES, Production, process_sd
 from fishlib.scaa._tables import RECENT
 
-_TARGET_YEARS = 25
+Population = AgeStructured | Production
+Start = Literal["fit", "numbers", "paper"]
 
-
-class Gear(NamedTuple):
-    """A survey. `seen` is a column by age: q times selectivity, times weight if it measures biomass."""
-
-    seen: Array
-    time: float
-    sigma: float
+_F = {"per year": "an instantaneous rate", "share taken": "the share that is caught in a year"}
+_STARTS = {
+    "fit": "Each run draws its starting stock and its parameters from the fit's uncertainty, and is "
+    "judged by its own Bmsy and Fmsy.",
+    "numbers": "Each run draws its starting stock from the fit's uncertainty. The parameters are "
+    "taken as known, so later risks are understated.",
+    "paper": "Each run starts from one known stock, with error in the young ages alone, so risks "
+    "are understated.",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,6 +35,7 @@ class OperatingModel:
     """A stock, its fishery and its surveys. Make one with `from_fit`.
 
     `interim` has the catches of the first years, which are settled before any procedure has a say.
+    For a production model, `sigma_R` is the SD of process error.
     """
 
     name: str
@@ -40,88 +43,57 @@ class OperatingModel:
     notes: tuple[str, ...]
     interim: tuple[float, ...]
     sigma_R: float
-    _life: model.Life
-    _first_age: int
-    _numbers: Array  # at the start of the first year
-    _young: int  # how many of the first ages start with error
-    _curve: tuple[float, float]  # α and β of mean recruitment
-    _gears: dict[str, Gear]
-    _weights: dict[str, Array]  # by age, for each measure of the stock that is a plain sum
+    _population: Population
+    _sigmas: dict[str, float]  # the SD of each survey's log
     _past: pd.DataFrame  # each measure, F and catch, by year
     _indices: pd.DataFrame  # as they were observed
-    _stop: Check | None = None  # why the fit behind it must not be used
+    _input: Check | None = None  # what the fit behind it failed
 
     @classmethod
     def from_fit(
-        cls, fit: Fit, *, exploitable: tuple[int, int] | None = None, young: int | None = None
+        cls,
+        fit: scaa.Fit | spm.Assessment | spm.Bootstrap,
+        *,
+        exploitable: tuple[int, int] | None = None,
+        young: int | None = None,
+        start: Start | None = None,
+        weight_years: int | None = None,
     ) -> "OperatingModel":
-        """The stock of a catch-at-age fit, with its catch equation, carried on from its last year.
+        """The stock of a catch-at-age or production fit, carried on from its last year.
 
-        `exploitable` is the first and last age of that measure of the stock, and `young` the last age to
-        start with error. By default they are the ages that are at least half selected, and those before.
-        The last catch stands for the first two years.
+        The last catch stands for the first two years. A fit by `fl.spm.fit` is bootstrapped for its
+        uncertainty. The options are for a catch-at-age fit.
+
+        Parameters
+        ----------
+        exploitable
+            The first and last age of that measure; by default those that are at least half selected.
+        start, young
+            With "fit", the default, each run draws its numbers at age, curve, selectivities, q and
+            any estimated M from the fit's uncertainty. With "numbers", it draws the stock alone.
+            With "paper", it starts from the best fit, with error in the ages up to `young`, by default
+            those less than half selected. Giving `young` chooses "paper".
+        weight_years
+            Future weights and maturity are the means of this many last years: 5, as for the fit's
+            MSY, or 10 in Rademeyer & Butterworth.
         """
-        require(fit, Fit, "fl.scaa.fit")
-        tables, stock, best = fit._tables, fit.stock, fit.estimates["estimate"]
-        life = tables.life._replace(
-            selectivity=tables.life.selectivity[:, :1], M=tables.values["M"][:, :1]
-        )
-        ages, biology = stock.ages, stock._biology
-        selected = ages[life.selectivity[:, 0] >= 0.5]
-        first, last = exploitable or selected[[0, -1]]
-        young = max(selected[0] - 1, ages[0]) if young is None else young
-        for age in (first, last, young):
-            one_of(age, "An age", ages.tolist())
-        within = (ages >= first) & (ages <= last)
-        by_year = weights_of(biology["weight_stock"], biology["weight_catch"], within)
-        recent = {
-            name: np.broadcast_to(w, fit.numbers.shape)[-RECENT:].mean(axis=0)
-            for name, w in by_year.items()
-        }
-        current = [name for name in stock.indices if stock.indices[name].tail(RECENT).mean() > 0]
-        if not current:
-            raise FitError(
-                f"{stock.name}: no survey has a value in the last {RECENT} years, so none can go on."
+        if isinstance(fit, scaa.Fit):
+            start = ("fit" if young is None else "paper") if start is None else start
+            one_of(start, "start", _STARTS)
+            if start != "paper" and young is not None:
+                raise ValueError("young goes with start='paper'. Leave one of them out.")
+            years = count(RECENT if weight_years is None else weight_years, "weight_years", 1)
+            population = _conditioning.with_ages(fit, exploitable, young, years, start)
+            return _of_ages(fit, population, start, min(years, len(fit.stock.catch)))
+        source = fit.bootstrap(seed=0) if isinstance(fit, spm.Fit) else fit
+        if not isinstance(source, spm.Bootstrap | spm.StateSpaceFit | spm.Posterior):
+            raise TypeError(
+                f"Expected a Fit, not {type(fit).__name__}. Make one with fl.scaa.fit, fl.spm.fit, "
+                "fl.spm.state_space or fl.spm.bayes."
             )
-        gears = {}
-        for name in current:
-            survey = stock._surveys[name]
-            seen = best[f"q[{name}]"] * fit.selectivity[name].to_numpy()
-            seen = seen * (recent["biomass"] if survey.unit == "biomass" else 1)
-            gears[name] = Gear(seen[:, None], survey.time, float(best[f"sigma[{name}]"]))
-        series = fit.series
-        past = pd.DataFrame({name: (fit.numbers * w).sum(axis=1) for name, w in by_year.items()})
-        past = past.join(series[["SSB", "F", "catch"]]).join(
-            fit.fitted[current].add_prefix("index ")
-        )
-        alpha, beta = (float(value[0]) for value in tables.curve)
-        parents = series["SSB"].iloc[-max(ages[0], 1)]
-        numbers = model.advance(
-            tables.survivors[:, 0], np.array([model.recruits(parents, alpha, beta)])
-        )
-        notes = [check.message for check in inherited(fit)]
-        notes += [
-            f"Survey {name!r} has ended, and is not simulated."
-            for name in stock.indices
-            if name not in current
-        ]
-        return cls(
-            stock.name,
-            stock.unit,
-            tuple(notes),
-            (float(stock.catch.iloc[-1]),) * 2,
-            fit.settings["sigma_R"],
-            life,
-            int(ages[0]),
-            numbers,
-            young - ages[0] + 1,
-            (alpha, beta),
-            gears,
-            recent,
-            past,
-            stock.indices[current],
-            None if fit.usable else inherited(fit)[0],
-        )
+        if (exploitable, young, weight_years) != (None,) * 3 or start not in (None, "fit"):
+            raise ValueError("A production model has no ages. Leave out the options.")
+        return _of_production(source)
 
     @property
     def first_year(self) -> int:
@@ -129,12 +101,12 @@ class OperatingModel:
 
     @property
     def past(self) -> pd.DataFrame:
-        """By year: each measure of the stock, F and the catch."""
+        """By year, at the best fit: each measure of the stock, F and the catch."""
         return self._past.copy()
 
     @property
     def reference_points(self) -> pd.Series:
-        """MSY, Bmsy, Fmsy and K, with no noise. Biomass is SSB."""
+        """MSY, Bmsy, Fmsy and K at the best fit, with no noise. `notes` say what each one means."""
         return pd.Series(self._points)
 
     def changed(
@@ -155,58 +127,26 @@ class OperatingModel:
             self,
             interim=tuple(not_negative(catch, "A catch") for catch in catches),
             sigma_R=self.sigma_R if sigma_R is None else not_negative(sigma_R, "sigma_R"),
-            _gears={
-                name: gear._replace(sigma=gear.sigma * factor) for name, gear in self._gears.items()
-            },
-            _curve=(self._curve[0] * not_negative(recruitment, "recruitment"), self._curve[1]),
+            _sigmas={name: sigma * factor for name, sigma in self._sigmas.items()},
+            _population=self._population.with_recruitment(not_negative(recruitment, "recruitment")),
         )
 
     @cached_property
     def _points(self) -> dict[str, float]:
-        points = {
-            name: float(value[0])
-            for name, value in _msy.reference_points(self._life, *self._curve).items()
-        }
-        return points | {
-            "K": float(model.sustained_SSB(self._life.per_recruit(0.0)[0][0], *self._curve))
-        }
-
-    @cached_property
-    def _levels(self) -> dict[str, dict[str, float]]:
-        """For each measure: its last value, its lowest, its early mean, and its value at MSY."""
-        F, past = self._points["Fmsy"], self._past
-        recruits = self._points["Bmsy"] / self._life.per_recruit(F)[0]
-        at_msy = self._measure(recruits * model.equilibrium(self._life.rates(F)[0]), F)
-        return {
-            name: {
-                "0": past[name].iloc[-1],
-                "past lowest": past[name].min(),
-                "target": past[name].iloc[:_TARGET_YEARS].mean(),
-                "msy": value[0],
-            }
-            for name, value in at_msy.items()
-        }
-
-    def _measure(self, numbers: Array, F: Array | float) -> dict[str, Array]:
-        """Each measure of the stock, for each column of `numbers`, in a year with this F."""
-        life, rates = self._life, self._life.selectivity * F
-
-        def present(weights: Array, time: float, fished: float) -> Array:
-            alive = model.alive(rates, life.M, time, fished, life.equation) if time or fished else 1
-            return np.einsum("a,as->s", weights.ravel(), numbers * alive)
-
-        measures = {name: present(weights, 0, 0) for name, weights in self._weights.items()}
-        measures["SSB"] = present(life.fecundity, life.spawning_time, life.fished_before_spawning)
-        return measures | {
-            f"index {name}": present(gear.seen, gear.time, gear.time)
-            for name, gear in self._gears.items()
-        }
+        stock = self._population
+        if isinstance(stock, AgeStructured):
+            return {name: float(value[0]) for name, value in stock.points.items()}
+        best = stock.fit._estimates["estimate"]
+        return {name: float(best.get(name, np.median(v))) for name, v in stock.points.items()}
 
     def __repr__(self) -> str:
-        return "\n".join([f"<{self._heading()}>", *self.notes])
+        return "\n".join([f"<{self._heading()}>", *self._told()])
 
     def _repr_html_(self) -> str:
-        return "".join(map(_html.paragraph, [self._heading(), *self.notes]))
+        return "".join(map(_html.paragraph, [self._heading(), *self._told()]))
+
+    def _told(self) -> list[str]:
+        return [*self.notes, *([self._input.message] if self._input else [])]
 
     def _heading(self) -> str:
         points = ", ".join(
@@ -216,11 +156,82 @@ class OperatingModel:
         return f"{self.name}, from {self.first_year}: {points}"
 
 
-def weights_of(stock: Array, catch: Array, exploitable: Mask) -> dict[str, Array]:
-    """What a fish of each age adds to each measure (equations 12–15)."""
-    return {
-        "numbers": np.ones(len(exploitable)),
-        "biomass": np.asarray(stock),
-        "exploitable numbers": 1.0 * exploitable,
-        "exploitable biomass": np.asarray(catch) * exploitable,
-    }
+def described(
+    population: AgeStructured, start: Start, weight_years: int, fitted: bool
+) -> tuple[str, str]:
+    """Notes on how the runs start, and on what K, Bmsy and F mean."""
+    unlike = ", where the fit's K has the first year's" * fitted
+    return (
+        _STARTS[start],
+        f"K is unfished SSB with the mean weights of the last {weight_years} years{unlike}. Bmsy is "
+        f"SSB, from the curve of mean recruitment. F is {_F[population.F_unit]}, for the most "
+        "selected age.",
+    )
+
+
+def _of_ages(
+    fit: scaa.Fit, population: AgeStructured, start: Start, weight_years: int
+) -> OperatingModel:
+    series, best = fit.series, fit.estimates["estimate"]
+    past = pd.DataFrame({name: v[:, 0] for name, v in population.past.items()}, series.index)
+    return _assembled(
+        fit,
+        fit,
+        population,
+        described(population, start, weight_years, True),
+        fit.settings["sigma_R"],
+        {name: float(best[f"sigma[{name}]"]) for name in population.gears},
+        past.join(series[["F", "catch"]]),
+    )
+
+
+def _of_production(source: spm.Bootstrap | spm.StateSpaceFit | spm.Posterior) -> OperatingModel:
+    population = _conditioning.without_ages(source)
+    fit = population.fit
+    series, best, seen = fit.series, fit.estimates["estimate"], fit._setup.observations
+    sigmas = [best.get(f"sigma[{name}]", best.get("sigma", 0.0)) for name in seen.names]
+    sds = seen.table(seen.sds(np.array(sigmas, float))).mean()
+    past = pd.DataFrame(dict.fromkeys(MEASURES, series["biomass"])).join(series[["F", "catch"]])
+    meanings = (
+        "A production model has one biomass, which stands for SSB too. K, Bmsy and Fmsy are those of "
+        f"its curve, without process error. F is {_F[population.F_unit]}."
+    )
+    uncorrected = ["The draws are the bootstrap's replicates, without its bias correction."]
+    return _assembled(
+        source,
+        fit,
+        population,
+        (_STARTS["fit"], meanings, *uncorrected * getattr(source, "bias_corrected", False)),
+        process_sd(fit),
+        {name: float(sds[name]) for name in population.q},
+        past.join(fit.fitted[list(population.q)].add_prefix("index ")),
+    )
+
+
+def _assembled(
+    source: object,
+    fit: scaa.Fit | spm.Assessment,
+    population: Population,
+    notes: Sequence[str],
+    sigma_R: float,
+    sigmas: dict[str, float],
+    past: pd.DataFrame,
+) -> OperatingModel:
+    stock, doubts = fit.stock, inherited(source)
+    ended = [
+        f"Survey {name!r} has ended, and is not simulated."
+        for name in stock.indices
+        if name not in sigmas
+    ]
+    return OperatingModel(
+        stock.name,
+        stock.unit,
+        (*notes, *ended),
+        (float(stock.catch.iloc[-1]),) * 2,
+        sigma_R,
+        population,
+        sigmas,
+        past,
+        stock.indices[list(sigmas)].reindex(past.index),
+        doubts[0] if doubts else None,
+    )

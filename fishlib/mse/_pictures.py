@@ -25,7 +25,9 @@ def _envelopes(result: Evaluation, model: str | None, procedure: str | None) -> 
             table=result.envelope(name, *pair),
             worms=result.trajectories(name, *pair).head(5),
             title=name[0].upper() + name[1:] + whose.get(name, ""),
-            y_label="F" if name == "F" else style.with_unit("Weight", world.unit),
+            y_label=f"F ({world._population.F_unit})"
+            if name == "F"
+            else style.with_unit("Weight", world.unit),
         )
         for name in ("catch", "SSB", "exploitable biomass", "F")
     ]
@@ -73,13 +75,8 @@ def of_evaluation(
         ]
 
     def through_time(name: str) -> Panel:
-        SSB, F = (result.envelope(key, chosen, name)["median"] for key in ("SSB", "F"))
-        return partial(
-            plots.kobe,
-            status=SSB / world._points["Bmsy"],
-            fishing=F / world._points["Fmsy"],
-            title=name,
-        )
+        SSB, F = (result.envelope(key, chosen, name)["median"] for key in ("SSB/Bmsy", "F/Fmsy"))
+        return partial(plots.kobe, status=SSB, fishing=F, title=name)
 
     title = model or ("Worst case over the models" if len(result._models) > 1 else chosen)
     kinds: dict[str, Callable[[], list[Panel]]] = {

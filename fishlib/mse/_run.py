@@ -36,7 +36,7 @@ def run(
     procedures
         By name: one of this module's rules, or any function that takes a `Seen` and returns a TAC.
     Blim
-        The limit on SSB, as a share of Bmsy.
+        The limit on SSB, as a share of each simulation's own Bmsy.
     n_jobs
         Worker processes, through joblib; -1 uses every core. It changes no result.
     progress
@@ -95,10 +95,10 @@ def _some(
     scores, kept = [], []
     for first in range(0, n_sims, _CHUNK):
         chunk = range(first, min(first + _CHUNK, n_sims))
-        paths = model.simulate(
-            world, procedures, model.luck(seed, chunk, world._young, years, len(world._gears))
+        paths, began = model._simulated(
+            world, procedures, model._luck_for(world, seed, chunk, years)
         )
-        rows = _statistics.of_paths(world, paths, Blim)
+        rows = _statistics.of_paths(world, began, paths, Blim)
         scores.append(np.split(np.array(list(rows.values())), len(procedures), -1))
         kept.append(np.split(np.array([paths[key] for key in SERIES]), len(procedures), -1))
     risks = len(_statistics.RISKS)

@@ -6,24 +6,31 @@ A year in brackets counts from the last year of the assessment, which is 0.
 import numpy as np
 
 from fishlib._typing import Array, Mask
-from fishlib.mse._operating_model import OperatingModel
+from fishlib.mse._operating_model import OperatingModel, Population
+
+_TARGET_YEARS = 25
 
 HEADLINES = ["mean catch", "AAV", "final SSB/Bmsy", "lowest SSB/Bmsy"]
 RISKS = ["P(SSB < Blim)", "P(F > Fmsy)", "P(TAC not taken)"]
 
 
-def of_paths(world: OperatingModel, paths: dict[str, Array], Blim: float) -> dict[str, Array]:
+def of_paths(
+    world: OperatingModel, began: Population, paths: dict[str, Array], Blim: float
+) -> dict[str, Array]:
     """A statistic that needs more years than were run is left out."""
-    points, settled = world._points, len(world.interim)
-    catch, SSB, years = paths["catch"], paths["SSB"], len(paths["catch"])
+    settled, fishing = len(world.interim), paths["F/Fmsy"]
+    catch, status, years = paths["catch"], paths["SSB/Bmsy"], len(paths["catch"])
     change = changes(np.vstack([np.full(catch.shape[1], world._past["catch"].iloc[-1]), catch]))
     rows = {
         "mean catch": catch[settled:].mean(axis=0),
         "AAV": change[settled:].mean(axis=0),
-        "final SSB/Bmsy": SSB[-1] / points["Bmsy"],
-        "lowest SSB/Bmsy": SSB.min(axis=0) / points["Bmsy"],
+        "final SSB/Bmsy": status[-1],
+        "lowest SSB/Bmsy": status.min(axis=0),
     }
-    for name, levels in world._levels.items():
+    for name, at_msy in began.at_msy().items():
+        past = began.past[name]
+        levels = {"0": past[-1], "past lowest": past.min(axis=0), "msy": at_msy}
+        levels["target"] = past[:_TARGET_YEARS].mean(axis=0)
         path, lowest = paths[name], paths[name].min(axis=0)
         for when, base in [
             (10, "0"),
@@ -36,11 +43,7 @@ def of_paths(world: OperatingModel, paths: dict[str, Array], Blim: float) -> dic
             if when <= years:
                 rows[f"{name}[{when}/{base}]"] = path[when - 1] / levels[base]
         rows |= {f"{name}[lowest/{base}]": lowest / levels[base] for base in ("0", "past lowest")}
-    rows |= {
-        f"F[{when}/msy]": paths["F"][when - 1] / points["Fmsy"]
-        for when in (20, 30)
-        if when <= years
-    }
+    rows |= {f"F[{when}/msy]": fishing[when - 1] for when in (20, 30) if when <= years}
     rows |= {f"catch[{when}]": catch[when - 1] for when in (2, 3, 4) if when <= years}
     rows |= {
         f"mean catch[2-{end}]": catch[1:end].mean(axis=0) for end in (6, 11, 21) if end <= years
@@ -48,8 +51,8 @@ def of_paths(world: OperatingModel, paths: dict[str, Array], Blim: float) -> dic
     rows |= {f"AAV[2-{end}]": change[1:end].mean(axis=0) for end in (6, 21) if end <= years}
     return rows | {
         "P(change > 15%)": (change[1:] > 0.15 + 1e-6).mean(axis=0),
-        RISKS[0]: 1.0 * ever_below(SSB, Blim * points["Bmsy"]),
-        RISKS[1]: (paths["F"][settled:] > points["Fmsy"]).mean(axis=0),
+        RISKS[0]: 1.0 * ever_below(status, Blim),
+        RISKS[1]: (fishing[settled:] > 1).mean(axis=0),
         RISKS[2]: (catch < 0.999 * paths["TAC"]).mean(axis=0),
     }
 

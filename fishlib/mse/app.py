@@ -18,7 +18,7 @@ from fishlib.ui._view import Headline, View
 __all__ = ["build"]
 
 _HALIBUT = ("baseline, A", "baseline, B", "steepness 0.5, A", "M rising, A")
-_SETS = {"Halibut-like illustration": "halibut", "Winter flounder assessment": "flounder"}
+_SETS = {"Made-up halibut illustration": "halibut", "Winter flounder assessment": "flounder"}
 _PICTURES = {
     "This rule, through time": "envelopes",
     "Compare across models": "statistics",
@@ -131,7 +131,7 @@ def _view(
         for i, r in enumerate(pinned, 1)
     ]
     label = (
-        "An illustration with assumed biology, not an assessment."
+        "A made-up illustration, tuned to a paper's findings, and so no evidence for them."
         if stock == "halibut"
         else "Simulated."
     )

@@ -24,12 +24,13 @@ __all__ = ["RULE", "be_the_manager", "world"]
 _TURNS, _FIRST_TAC = 15, 2000
 _LIMIT = 0.3  # of Bmsy
 _MOST_DEALS = 50
+_WORLDS = [(1, 0.5), (1, 1.0), (4, 0.4), (4, 1.0), (8, 0.5)]  # case, and factor on recruits
 RULE = mse.TargetRule(omega=1.03, gamma_up=0.0, gamma_down=0.5, cap_up=0.1, cap_down=0.3)
 
 
 def world(game: int) -> mse.OperatingModel:
     """The hidden stock of one game: a winter flounder case, perhaps with poorer recruitment to come."""
-    case, recruitment = [(1, 0.5), (1, 1.0), (4, 0.4), (4, 1.0), (8, 0.5)][(game - 1) % 5]
+    case, recruitment = _WORLDS[(game - 1) % len(_WORLDS)]
     (chosen,) = mse.flounder_models(case).values()
     return chosen.changed(interim=[_FIRST_TAC] * 2, recruitment=recruitment)
 
@@ -61,20 +62,23 @@ def _play(game: int, tacs: Sequence[int], seed: int) -> mse.Evaluation:
 
 @cache
 def _seed(game: int) -> int:
-    """The first luck with which the rule does no harm, and leaving the TAC alone loses."""
+    """The first luck with which the rule does no harm, and leaving the TAC alone loses.
+
+    Where recruitment is normal, it must lose by catching less, so that caution has a price too.
+    """
+    poor = _WORLDS[(game - 1) % len(_WORLDS)][1] < 1
     for seed in range(game, game + 1000 * _MOST_DEALS, 1000):
         idle = _play(game, [_FIRST_TAC], seed)
-        if not _harm(idle, "The rule") and not _verdict(idle)[0]:
+        if not (_harm(idle, "The rule") or _verdict(idle)[0]) and (poor or not _harm(idle, "You")):
             return seed
     return game
 
 
 def _harm(result: mse.Evaluation, player: str) -> str:
     """How a player broke the terms of the game, if they did."""
-    SSB, catch, TAC = (
-        result.trajectories(name, procedure=player).iloc[0] for name in ("SSB", "catch", "TAC")
+    status, catch, TAC = (
+        result.trajectories(name, procedure=player).iloc[0] for name in ("SSB/Bmsy", "catch", "TAC")
     )
-    status = SSB / result._models["truth"]._points["Bmsy"]
     for broken, words in [
         (status < _LIMIT, "SSB fell below the limit"),
         (catch < 0.999 * TAC, "The stock could not supply the TAC"),
@@ -109,9 +113,11 @@ def _view(game: int, tac: int, chosen: Sequence[int]) -> View:
     years, next_year = _TURNS + 2, truth.first_year + 2 + len(chosen)
     seed = _seed(game)
     result = _play(game, tacs, seed)
-    draws = model.luck(seed, range(1), truth._young, years, len(truth._gears))
-    paths = {k: v[:, 0] for k, v in model.simulate(truth, {"You": mse.Quotas(tacs)}, draws).items()}
-    run = pd.DataFrame(paths, truth.first_year + np.arange(years))
+    draws = model._luck_for(truth, seed, range(1), years)
+    paths, began = model._simulated(truth, {"You": mse.Quotas(tacs)}, draws)
+    run = pd.DataFrame({k: v[:, 0] for k, v in paths.items()}, truth.first_year + np.arange(years))
+    past = truth._past.assign(SSB=began.past["SSB"][:, 0])
+    points = {name: value[0] for name, value in began.points.items()}
     observed = run.filter(like="observed ").set_axis(truth._indices.columns, axis=1)
     indices = pd.concat([truth._indices, observed]).loc[1996 : next_year - 2]
     catch = pd.concat([truth._past["catch"], run["catch"]]).loc[1996 : next_year - 1]
@@ -125,7 +131,7 @@ def _view(game: int, tac: int, chosen: Sequence[int]) -> View:
         style.legend(ax, "lower left", 2)
 
     def compared(ax: Axes, name: str, title: str, line: str) -> None:
-        ax.plot(truth._past[name].loc[1996:], color=style.INK)
+        ax.plot(past[name].loc[1996:], color=style.INK)
         for player, colour, dashes in (("You", style.BLUE, "-"), ("The rule", style.ORANGE, "--")):
             ax.plot(
                 result.trajectories(name, procedure=player).iloc[0],
@@ -134,9 +140,9 @@ def _view(game: int, tac: int, chosen: Sequence[int]) -> View:
                 lw=2,
                 label=player,
             )
-        style.reference(ax, truth._points[line], line)
+        style.reference(ax, points[line], line)
         if line == "Bmsy":
-            ax.axhline(_LIMIT * truth._points[line], color=style.RED, linestyle=":", label="Limit")
+            ax.axhline(_LIMIT * points[line], color=style.RED, linestyle=":", label="Limit")
         style.label(ax, title, "Year", "Tonnes", from_zero=True)
         style.legend_above(ax)
 

@@ -10,10 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fishlib._typing import Array
-from fishlib.mse._operating_model import OperatingModel
+from fishlib.mse._operating_model import OperatingModel, Population
 from fishlib.mse._procedures import Procedure, Rule
 from fishlib.mse._seen import Seen, SeenBatch
-from fishlib.scaa import model
 
 __all__ = ["Luck", "luck", "simulate"]
 
@@ -21,7 +20,7 @@ _BLOCK = 100  # simulations that share a random stream
 
 
 class Luck(NamedTuple):
-    """Standard normal numbers: by age, by year, and by year and survey."""
+    """Standard normal numbers: for the start, by year, and by year and survey."""
 
     start: Array
     recruits: Array
@@ -55,22 +54,27 @@ def simulate(
     Each procedure has its own copy of the simulations, side by side. The TAC for a year is set the year
     before, from indices up to the year before that.
     """
-    life, (alpha, beta), sd = world._life, world._curve, world.sigma_R
+    return _simulated(world, procedures, draws)[0]
+
+
+def _luck_for(world: OperatingModel, seed: int, simulations: range, years: int) -> Luck:
+    return luck(seed, simulations, world._population.errors, years, len(world._sigmas))
+
+
+def _simulated(
+    world: OperatingModel, procedures: Mapping[str, Procedure], draws: Luck
+) -> tuple[dict[str, Array], Population]:
+    """The paths, and the stock that each simulation began with."""
     each = draws.recruits.shape[1]
     columns = {name: slice(i * each, (i + 1) * each) for i, name in enumerate(procedures)}
     draws = Luck(*(np.tile(values, len(procedures)) for values in draws))
     years, size = draws.recruits.shape
-    numbers = np.repeat(world._numbers[:, None], size, axis=1)
-    numbers[: world._young] *= np.exp(sd * draws.start[: world._young])
-    factors = np.exp(sd * draws.recruits - sd**2 / 2)
-    noise = np.exp(
-        np.array([gear.sigma for gear in world._gears.values()])[:, None] * draws.surveys
-    )
+    stock = began = world._population.drawn(draws.start, world.sigma_R)
+    noise = np.exp(np.array(list(world._sigmas.values()))[:, None] * draws.surveys)
     known, past = len(world._past), world._past
     catches = np.empty((size, known + years))
-    indices = np.empty((size, known + years, len(world._gears)))
+    indices = np.empty((size, known + years, len(world._sigmas)))
     catches[:, :known], indices[:, :known] = past["catch"].to_numpy(), world._indices.to_numpy()
-    spawners: list[Any] = past["SSB"].tolist()
     tacs = [np.full(size, value) for value in world.interim]
     memories: dict[str, dict[str, Any]] = {name: {} for name in procedures}
 
@@ -80,7 +84,7 @@ def simulate(
             year,
             world.first_year,
             range(year - until, year),
-            tuple(world._gears),
+            tuple(world._sigmas),
             tacs[-1][own].copy(),
             catches[own, :until].copy(),
             indices[own, :until].copy(),
@@ -88,36 +92,23 @@ def simulate(
         )
         return _asked(procedures[name], seen, f"Procedure {name!r}, on {world.name},")
 
-    highest, rows = model.HIGHEST_F[life.equation], []
+    rows = []
     for y in range(years):
         if y >= len(tacs):
             tacs.append(
                 np.concatenate([next_tacs(name, world.first_year + y - 1) for name in procedures])
             )
-        if y:
-            parents = (
-                spawners[-world._first_age]
-                if world._first_age
-                else world._measure(numbers, 0.0)["SSB"]
-            )
-            numbers[0] = model.recruits(parents, alpha, beta) * factors[y]
-        F = np.minimum(
-            model.solve_F(
-                numbers * life.weight_catch, life.selectivity, life.M, tacs[y], life.equation
-            ),
-            highest,
-        )
-        survival, caught = model.year(life.selectivity * F, life.M, life.equation)
-        row = world._measure(numbers, F)
-        catches[:, known + y] = np.einsum("a,as->s", life.weight_catch[:, 0], numbers * caught)
-        for i, survey in enumerate(world._gears):
+        row, stock = stock.fished(tacs[y], draws.recruits[y], world.sigma_R)
+        catches[:, known + y] = row["catch"]
+        for i, survey in enumerate(world._sigmas):
             row[f"observed {survey}"] = indices[:, known + y, i] = (
                 row[f"index {survey}"] * noise[y, i]
             )
-        spawners.append(row["SSB"])
-        rows.append(row | {"F": F, "TAC": tacs[y], "catch": catches[:, known + y]})
-        numbers = model.advance(numbers * survival, np.zeros((1, size)))
-    return {key: np.array([row[key] for row in rows]) for key in rows[0]}
+        rows.append(row | {"TAC": tacs[y]})
+    paths = {key: np.array([row[key] for row in rows]) for key in rows[0]}
+    paths["SSB/Bmsy"] = paths["SSB"] / began.points["Bmsy"]
+    paths["F/Fmsy"] = paths["F"] / began.points["Fmsy"]
+    return paths, began
 
 
 def _asked(procedure: Procedure, seen: SeenBatch, who: str) -> Array:

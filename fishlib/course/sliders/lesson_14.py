@@ -20,26 +20,28 @@ from fishlib.ui._view import Headline, View
 
 __all__ = ["score_a_rule"]
 
+_LIMIT = 0.3  # of Bmsy
+
 
 def score_a_rule(aav: Callable[..., Any], risk: Callable[..., Any]) -> App:
     """Sliders for a rule on the flounder as assessed, which your `aav` and `risk` score."""
     variation, danger, world = own(aav), own(risk), game.world(2)
-    limit = 0.3 * world.reference_points["Bmsy"]
 
     def compute(omega: float, gamma: float) -> View:
         rule = mse.TargetRule(omega, 0, gamma, 0.1, 0.3)
         result = mse.run({"as assessed": world}, {"rule": rule}, years=22, seed=1)
-        catch, SSB = (result.trajectories(name) for name in ("catch", "SSB"))
+        catch, status = (result.trajectories(name) for name in ("catch", "SSB/Bmsy"))
+        past = world.past.assign(**{"SSB/Bmsy": world.past["SSB"] / world.reference_points["Bmsy"]})
         scores = {
             "mean catch": result.estimates["mean catch"].item(),
             "AAV": _one(variation, catch.loc[:, 2012:].to_numpy()),
-            "risk": _one(danger, SSB.to_numpy(), limit),
+            "risk": _one(danger, status.to_numpy(), _LIMIT),
         }
 
-        def panel(name: str, worms: pd.DataFrame, title: str, ax: Axes) -> None:
-            plots.envelope(ax, world.past[name], result.envelope(name), worms, title, "Tonnes")
-            if name == "SSB":
-                style.reference(ax, limit, "Limit")
+        def panel(name: str, worms: pd.DataFrame, title: str, unit: str, ax: Axes) -> None:
+            plots.envelope(ax, past[name], result.envelope(name), worms, title, unit)
+            if name == "SSB/Bmsy":
+                style.reference(ax, _LIMIT, "Limit")
                 style.legend(ax, "upper left")
 
         return view(
@@ -51,8 +53,8 @@ def score_a_rule(aav: Callable[..., Any], risk: Callable[..., Any]) -> App:
                 Headline("Risk", f"{scores['risk']:.0%}"),
             ],
             [
-                partial(panel, "catch", catch.head(3), "Catch"),
-                partial(panel, "SSB", SSB.head(3), "SSB"),
+                partial(panel, "catch", catch.head(3), "Catch", "Tonnes"),
+                partial(panel, "SSB/Bmsy", status.head(3), "SSB", "SSB/Bmsy"),
             ],
             pd.DataFrame(scores, ["rule"]),
             f"fl.mse.run(assessed, {{'rule': rule({omega:g}, {gamma:g})}}, years=22, seed=1)",

@@ -25,7 +25,9 @@ def _robust() -> Number:
     tuned = mse.tune(models, mse.TargetRule(), "omega", (0.98, 1.05), seed=1)
     return Number(
         tuned.estimates["mean catch"].iloc[0],
-        "Robustness has a price, and now you can state it.",
+        "Here robustness costs about 1% of the catch, since only start B is weaker than the baseline. "
+        "Go by what the cells give, where the lesson's text has other figures. These models are made "
+        "up, and were tuned to the paper's findings, so they are no evidence for them.",
         "Pass all four models to fl.mse.tune, and read 'mean catch' for 'baseline, A' in .estimates.",
         [(tuned.value, "That is omega. What catch does it give?")],
     )
