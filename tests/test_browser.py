@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 from servers import chromium, server, status_of
 from support import APPS, LESSONS, has_sliders
 
+import fishlib as fl
 from fishlib.course._copy import copy_course
 
 pytestmark = pytest.mark.xdist_group("browser")
@@ -48,7 +49,8 @@ def voila(browser, tmp_path_factory):
                 kept.append(cell)
         notebook.cells = kept
         nbformat.write(notebook, path)
-    with server(["apps", str(folder)], folder) as running:
+    # With this seed, ipywidgets by itself sends a slider's new value before its new range.
+    with server(["apps", str(folder)], folder, PYTHONHASHSEED="1") as running:
         yield running
 
 
@@ -130,6 +132,27 @@ def test_a_drag_does_not_queue_stale_frames(page, voila):
     )
     expect(page.locator(".fishlib-remark")).to_contain_text("b0 = 2.5")
     assert 1 <= page.evaluate("window.frames_drawn") <= 3
+
+
+def test_year_sliders_follow_a_change_of_stock(page, voila):
+    visit(page, voila, "notebooks/index_method.ipynb")
+    page.get_by_role("button", name="Show code").click()
+    for picture in ("Randomization test", "Projection", "Six panels"):
+        page.get_by_label("Picture").select_option(label=picture)
+    for name in ("witch_flounder", "namibian_hake", "gulf_of_maine_haddock"):
+        stock = fl.load(name)
+        first, last = stock.indices.index[[0, -1]]
+        page.get_by_label("Stock").select_option(label=stock.name)
+        expect(page.locator(".fishlib-code")).to_contain_text(name)
+        # The kernel answers in order, so this comes after anything that the sliders sent back.
+        for window, key in ((6, "ArrowRight"), (5, "ArrowLeft")):
+            page.locator(".widget-slider", has_text="Years in").get_by_role("slider").press(key)
+            expect(page.locator(".fishlib-code")).to_contain_text(f"window={window}")
+        assert f"between({first}, {last})" in page.locator(".fishlib-code").inner_text()
+        for label, year in (("First year", first), ("Last year", last)):
+            slider = page.locator(".widget-slider", has_text=label)
+            assert slider.locator(".widget-readout").inner_text() == str(year)
+            assert float(slider.get_by_role("slider").get_attribute("aria-valuenow")) == year
 
 
 @pytest.mark.parametrize("path", APPS, ids=lambda path: path.stem)

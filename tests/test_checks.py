@@ -8,7 +8,15 @@ from support import best, changed
 import fishlib as fl
 from fishlib.course import capstone
 from fishlib.inference import Result
-from fishlib.inference._checks import Rule, checks_table, inherited, of_many, within_bounds
+from fishlib.inference._checks import (
+    Rule,
+    checks_table,
+    inherited,
+    of_many,
+    priors_agree,
+    residual_checks,
+    within_bounds,
+)
 from fishlib.inference._pictures import heading
 from fishlib.ui._picture import Picture
 from fishlib.ui._view import View
@@ -162,3 +170,41 @@ def test_a_title_with_many_failures_stays_within_a_small_figure():
     box = figure.texts[0].get_window_extent()
     assert box.x0 > 0 and box.x1 < figure.bbox.width and box.height < 0.3 * figure.bbox.height
     assert figure.get_suptitle().endswith("more.")
+
+
+def test_each_residual_test_keeps_to_its_share_of_false_alarms():
+    draws = np.random.default_rng(1).normal(size=(600, 30, 2))
+    failed = [[not c.passed for c in residual_checks(pd.DataFrame(d))] for d in draws]
+    assert (np.mean(failed, axis=0) > 0.01).all() and (np.mean(failed, axis=0) < 0.038).all()
+
+
+def test_residuals_that_alternate_fail_only_a_two_sided_test():
+    def passes(signs, **options):
+        return residual_checks(pd.DataFrame({"s": signs}), **options)[1].passed
+
+    alternating, grouped = np.tile([1.0, -1], 10), np.repeat([1.0, -1], 10)
+    assert passes(alternating) and not passes(alternating, two_sided=True)
+    assert not passes(grouped) and not passes(np.arange(1.0, 9))
+
+
+@pytest.mark.parametrize(("z", "passed"), [(2.2, True), (2.3, False), (-2.3, False)])
+def test_a_prior_is_contradicted_beyond_its_share_of_false_alarms(z, passed):
+    estimates = pd.DataFrame({"estimate": np.exp(0.4 * z), "se": 0.3 * np.exp(0.4 * z)}, ["r"])
+    assert priors_agree({"r": fl.LogNormal(1, 0.5)}, estimates)[0].passed == passed
+
+
+def test_a_clean_verdict_says_what_was_fixed_wherever_it_is_shown(hake_2K, hake_fit, tmp_path):
+    line = "No check can confirm what was fixed: b0 = 2; the Schaefer curve; constant q;"
+    shown = [
+        repr(hake_2K),
+        hake_2K._repr_html_(),
+        repr(hake_2K.profile("r")),
+        View(hake_2K, [], None, "", dict).verdict(),
+        hake_2K.report(tmp_path / "fit.html").read_text("utf-8"),
+    ]
+    assert all(line in text for text in shown) and "No check" not in repr(hake_fit)
+    assert repr(result_of(AGES(True, ""))).endswith("All checks passed.")
+    free = fl.spm.fit(
+        hake_2K.stock, "estimate", model="pella_tomlinson", fixed={"n": 3}, drift=0.01
+    )
+    assert free._assumed()[:2] == ["n = 3", "the drift in q"]

@@ -79,6 +79,32 @@ def test_projections_and_the_identity():
         assert identity(**known).tolist() == [6, 2, 3]
 
 
+def test_the_first_catch_is_in_the_table_the_note_and_the_app():
+    flat = FALL.project(4, relF="threshold")
+    assert flat.estimates.index.tolist() == [
+        f"{name} in {year}" for year in (2018, 2015) for name in ("index", "catch")
+    ]
+    assert "9,331 t in 2015" in repr(flat) and len(FALL.project(1).estimates) == 2
+    first = FALL.project(growth="published").estimates.loc["catch in 2015", "estimate"]
+    assert first == pytest.approx(224.42 * 1.1 * 37.6512, rel=1e-4)
+    app = build(HADDOCK, picture="projection", harvest=100, recent=1)
+    assert "Catch in 2015 (t)<b>9,33" in page(app) and "Index in 2019" in page(app)
+
+
+def test_intervals_use_t_on_the_years_less_two():
+    short = fit(HADDOCK.between(1985, 1999), "fall", seed=1)
+    assert short.series["weight"].count() == 10 and short.gives_advice
+    b, threshold = short.estimates.loc["b"], short.estimates.loc["relF_threshold"]
+    assert (b["upper"] - b["estimate"]) / b["se"] == pytest.approx(2.306, abs=1e-3)  # from tables
+    # At a relative F of 1, the log ratio is a, so the projection has the interval of a.
+    year = short.project(1, relF=1, growth="published").series.iloc[0]
+    reach = np.log(year["catch_upper"] / year["catch"])
+    assert reach == pytest.approx(2.306 * short.estimates.loc["a", "se"], rel=1e-3)
+    assert threshold["lower"] < threshold["estimate"] < threshold["upper"]
+    for t, passed in ((2.29, False), (2.32, True)):
+        assert _checks.negative_slope(pd.Series({"estimate": -t, "se": 1}), 8).passed == passed
+
+
 def test_the_six_panels_share_axes_and_the_ellipse_holds_68_percent():
     a, b, c, d, e, f = FALL.plot(target_index=22).axes
     assert a.get_ylim() == b.get_ylim() and c.get_ylim() == d.get_ylim()

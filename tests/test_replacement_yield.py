@@ -5,10 +5,12 @@ from app_support import assert_code_reproduces, assert_every_control_works, pict
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy import stats
+from statsmodels.regression.linear_model import WLS
 from support import CASES, ROOT, best, changed, failed
 
 import fishlib as fl
-from fishlib.replacement_yield import fit, grid
+from fishlib.replacement_yield import _checks, fit, grid
 from fishlib.replacement_yield.app import build
 
 WITCH = fl.load("witch_flounder")
@@ -51,6 +53,56 @@ def test_simulate_and_refit(known):
     )
     assert rows["estimate"].mean() == pytest.approx(90, abs=4)
     assert rows["se"].mean() == pytest.approx(rows["estimate"].std(), rel=0.25)
+
+
+def ten_years(sds, cv=None):
+    """Indices so exact that the model is as good as linear, and the biomass behind them."""
+    catch = pd.Series(np.linspace(160, 40, 10), range(2000, 2010))
+    biomass = 1500 + (90 - catch).cumsum().shift(fill_value=0)
+    errors = np.random.default_rng(3).lognormal(0, sds, (10, len(sds)))
+    indices = pd.DataFrame(errors, catch.index).mul(biomass, axis=0).add_prefix("s")
+    return fl.Stock(catch, indices, None if cv is None else 0 * indices[["s0"]] + cv), biomass
+
+
+def reach(row):
+    return (row["upper"] - row["estimate"]) / row["se"]
+
+
+def test_with_an_estimated_sd_the_intervals_are_those_of_a_regression():
+    stock, biomass = ten_years([1e-3])
+    result = fit(stock, {"s0": 1})
+    removed = stock.catch.cumsum().shift(fill_value=0)
+    design = np.c_[np.ones(10), np.arange(10)]
+    line = WLS(stock.indices["s0"] + removed, design, biomass**-2).fit()
+    ends = ["lower", "upper"]
+    for table in (result.estimates, result.profile().estimates):
+        assert_allclose(table.loc["RY", ends] - 90, line.conf_int().iloc[1] - 90, 0.01)
+    assert_allclose(result.series.iloc[0, 2:4] - 1500, line.conf_int().iloc[0] - 1500, 0.01)
+    assert_allclose(result.ratio(2009, 2000), result.estimates.loc["B_end/B_start"])
+    sigmas = np.sqrt(line.ssr / stats.chi2.ppf([0.975, 0.025], 8))
+    assert_allclose(result.estimates.loc["sigma[s0]", ends], sigmas, 0.01)
+    assert "t on 8 degrees" in repr(result)
+
+
+def test_degrees_of_freedom_follow_the_indices_whose_sds_are_estimated():
+    def RY(sds, cv=None):
+        return fit(ten_years(sds, cv)[0], {"s0": 1}).estimates.loc["RY"]
+
+    assert reach(RY([0.01], 0.01)) == pytest.approx(1.96, abs=1e-3)
+    assert reach(RY([0.001, 0.3], 0.001)) == pytest.approx(1.96, abs=1e-3)
+    assert reach(RY([0.001, 0.3])) == pytest.approx(2.306, abs=2e-3)
+    assert reach(RY([0.01, 0.01])) == pytest.approx(2.110, rel=0.01)  # 20 values less 3
+
+
+def test_ry_must_clear_zero_by_t():
+    table = pd.DataFrame({"estimate": 2.2, "se": 1, "cv": 0.1}, ["RY", "B_start", "B_end"])
+    assert _checks.identifiable(table, np.inf).passed
+    assert not _checks.identifiable(table, 8).passed
+
+
+def test_the_verdict_names_only_the_q_that_was_held():
+    result = fit(ten_years([0.01, 0.01])[0], {"s0": 1, "s1": fl.LogNormal(1, 0.5)})
+    assert "fixed: q[s0] = 1; constant growth" in repr(result)
 
 
 def surveyed(timing, sd=0.0, seed=0):

@@ -25,7 +25,7 @@ _EXPERIENCE = Rule("within experience", "The projection goes beyond what has bee
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Projection(Result):
-    """The index and the catch at a constant relative F. `estimates` is for the last year."""
+    """The index and the catch at a constant relative F. `estimates` has the last year and the first."""
 
     fit: "Fit"
     _series: pd.DataFrame
@@ -102,15 +102,20 @@ def project(fit: "Fit", years: int, relF: float | str, recent: int, growth: str)
         else "The relative F or the projected index lies outside those seen. The method knows of no "
         "limit to growth, so trust it for a year or two at most."
     )
+    unit = fit.stock.unit and f" {fit.stock.unit}"
     note = (
         f"At relative F = {number(rate)}, the index changes by {factors[0] - 1:+.1%} a year, from "
-        f"its mean of {number(latest.mean())} in {year_list(latest.index)}. The intervals allow "
+        f"its mean of {number(latest.mean())} in {year_list(latest.index)}. The catch is relative F "
+        f"× the index: {number(rate * index[0, 0])}{unit} in {future[0]}. The intervals allow "
         "only for error in the regression line, and not in that mean, so they are too narrow."
     )
+    ends = [
+        {name: t.loc[[year]] for name, t in tables.items()} for year in np.unique(future[[0, -1]])
+    ]
     return Projection(
         f"{fit.title}, projected",
         (note, *ignored_timing(fit.stock, fit.index)),
-        _intervals.last_rows(tables),
+        pd.concat(map(_intervals.last_rows, reversed(ends))),
         checks_table([*checks_of(fit.checks), _EXPERIENCE(within, message)]),
         fit,
         _intervals.series_columns(tables),

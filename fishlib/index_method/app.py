@@ -12,6 +12,7 @@ from fishlib.index_method import _pictures
 from fishlib.inference import Result
 from fishlib.ui import _code, _controls, _formats
 from fishlib.ui._app import App
+from fishlib.ui._style import with_unit
 from fishlib.ui._view import Headline, View, headline
 
 __all__ = ["build"]
@@ -90,6 +91,13 @@ def _view(
         rate = float(f"{harvest / 100 * table.loc['relF_threshold', 'estimate']:.4g}")
         result = projection = fit.project(relF=rate, recent=recent)
         call += _code.call(".project", relF=rate, recent=recent)
+        rows, (start, end) = projection.estimates, projection.series.index[[0, -1]]
+        shown = [f"catch in {start}", f"catch in {end}", f"index in {end}"]
+        units = [stock.unit, stock.unit, ""]
+        cards[1:] = [
+            headline(with_unit(name.capitalize(), unit), rows.loc[name])
+            for name, unit in zip(shown, units, strict=True)
+        ]
         drawn = _pictures.of_projection(projection)
         plot = ""
         tables["projection"] = projection.series

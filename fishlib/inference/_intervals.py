@@ -53,13 +53,16 @@ def normal_table(
     covariance: Array,
     level: float,
     signed: Collection[str] = (),
-    df: float = np.inf,
+    df: float | Callable[[Array], Array] = np.inf,
 ) -> pd.DataFrame:
-    """Delta-method estimates with CVs. Intervals are on the log scale, but for those in `signed`."""
+    """Delta-method estimates with CVs. Intervals are on the log scale, but for those in `signed`.
+
+    `df` may be a function of the quantities' slopes, if each has its own degrees of freedom.
+    """
     values = quantities(best)
     estimate = np.array(list(values.values()), dtype=float)
     slopes = jacobian(lambda at: np.stack(list(quantities(at).values()), -1), best)
-    cutoff = stats.t.ppf(tails(level)[1], df)
+    cutoff = stats.t.ppf(tails(level)[1], df(slopes) if callable(df) else df)
     sizes = np.maximum(np.abs(estimate), 1e-100)
     se, lower, upper = _spread(sizes, slopes / sizes[:, None], covariance, cutoff)
     plain = [name in signed for name in values]

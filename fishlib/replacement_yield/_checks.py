@@ -30,7 +30,7 @@ def stays_positive(problem: Problem, theta: Array) -> Check:
     )
 
 
-def identifiable(estimates: pd.DataFrame) -> Check:
+def identifiable(estimates: pd.DataFrame, df: float) -> Check:
     cv = estimates.loc[["B_start", "B_end"], "cv"].max(skipna=False)
     if not cv <= _LARGEST_CV:
         return _SIZE(
@@ -40,7 +40,7 @@ def identifiable(estimates: pd.DataFrame) -> Check:
         )
     RY, se = estimates.loc["RY", ["estimate", "se"]]
     finding = f"RY is {number(RY, 3)} with a standard error of {number(se, 3)}"
-    if stats.norm.isf(SIGNIFICANCE / 2) * se < RY:
+    if stats.t.isf(SIGNIFICANCE / 2, df) * se < RY:
         return _SIZE(True, f"{finding}, so it is clearly above zero.")
     return _ABOVE_ZERO(
         False,

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 from scipy.interpolate import PchipInterpolator
 
 from fishlib.inference import Result
@@ -42,10 +41,10 @@ class Profile(Result):
 
 def profile(fit: "Fit") -> Profile:
     problem, RY = fit._problem, fit._theta[1]
-    se = np.clip(np.nan_to_num(np.sqrt(fit._covariance[1, 1]), nan=1), 1e-6, 3)
+    se = np.clip(np.nan_to_num(np.sqrt(fit._uncertainty.covariance[1, 1]), nan=1), 1e-6, 3)
     rates = RY + se * np.sinh(np.linspace(-4, 4, 81))
     rises = problem.objective(problem.given(rates)) - problem.objective(fit._theta)
-    limit = stats.chi2.ppf(fit.level, 1) / 2
+    limit = fit._uncertainty.rise
     ends = []
     for side, open_end in ((slice(40, None, -1), -np.inf), (slice(40, None), np.inf)):
         roots, first = np.unique(np.maximum.accumulate(rises[side].clip(0)) ** 0.5, True)

@@ -17,6 +17,7 @@ from fishlib.inference import _checks as common
 from fishlib.replacement_yield import _checks, model
 from fishlib.replacement_yield._problem import Problem, problem_of
 from fishlib.replacement_yield._profile import Profile, profile
+from fishlib.replacement_yield._uncertainty import Uncertainty, uncertainty
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,7 +41,7 @@ class Fit(Result):
     _likelihood: pd.Series
     _problem: Problem
     _theta: Array
-    _covariance: Array
+    _uncertainty: Uncertainty
     _settings: dict[str, Any]
 
     @property
@@ -79,8 +80,7 @@ class Fit(Result):
             biomass = self._problem.biomass(theta)
             return {"ratio": biomass[..., years.index(year)] / biomass[..., years.index(base)]}
 
-        table = _intervals.normal_table(ratio, self._theta, self._covariance, self.level)
-        return table.iloc[0].rename(f"B{year}/B{base}")
+        return self._uncertainty.table(ratio).iloc[0].rename(f"B{year}/B{base}")
 
     def profile(self) -> Profile:
         """The likelihood of each RY, with everything else at its best for that RY."""
@@ -134,8 +134,8 @@ def fit(
     leave_out = [leave_out] if isinstance(leave_out, str) else list(leave_out)
     problem = problem_of(stock, {} if q is None else q, variance, leave_out, zeros)
     theta = problem.search()
-    covariance, is_minimum = _covariance(problem, theta)
-    estimates, series = _tables(problem, theta, covariance, level)
+    errors = uncertainty(problem, theta, level)
+    estimates, series = _tables(problem, errors)
 
     biomass, years, fitted, sd = problem.biomass(theta), stock.indices.index, {}, {}
     for index in [*problem.fitted, *problem.left_out]:
@@ -157,16 +157,19 @@ def fit(
     positive = _checks.stays_positive(problem, theta)
     priors = {f"q[{index.name}]": index.q for index in problem.fitted}
     checks = [
-        _checks.identifiable(estimates),
+        _checks.identifiable(estimates, errors.RY_df),
         positive,
-        common.converged(is_minimum or not positive.passed, "See the other checks, and fix a q."),
+        common.converged(
+            errors.is_minimum or not positive.passed, "See the other checks, and fix a q."
+        ),
         *_checks.scatter(problem, standardised),
         *common.priors_agree(priors, estimates),
         *common.residual_checks(standardised),
     ]
+    t = f", with t on {errors.RY_df:.0f} degrees of freedom for RY" * (errors.RY_df < 1000)
     notes = [
         f"Fitted to {quoted(names)}. Biomass and RY are in {stock.unit or 'the units of the catch'}. "
-        f"Intervals: {100 * level:g}%, from the Hessian. MSY, Bmsy and Fmsy are only surrogates.",
+        f"Intervals: {100 * level:g}%, from the Hessian{t}. MSY, Bmsy and Fmsy are only surrogates.",
         *problem.notes,
     ]
     published = ", published variance" if variance == "published" else ""
@@ -183,7 +186,7 @@ def fit(
         likelihood,
         problem,
         theta,
-        covariance,
+        errors,
         {
             "q": dict(q or {}),
             "variance": variance,
@@ -194,17 +197,7 @@ def fit(
     )
 
 
-def _covariance(problem: Problem, theta: Array) -> tuple[Array, bool]:
-    """The inverse Hessian, which is huge in any flat direction, and whether `theta` is a minimum."""
-    slope, curvature = problem.derivatives(theta)
-    sizes, directions = np.linalg.eigh(curvature)
-    covariance = directions / np.maximum(np.abs(sizes), 1e-12) @ directions.T
-    return covariance, bool(sizes.min() > 0 and slope @ covariance @ slope < 1e-4)
-
-
-def _tables(
-    problem: Problem, theta: Array, covariance: Array, level: float
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _tables(problem: Problem, errors: Uncertainty) -> tuple[pd.DataFrame, pd.DataFrame]:
     def quantities(at: Array) -> dict[str, Array]:
         biomass, RY = problem.biomass(at)[..., :-1], at[..., 1] * problem.scale
         first, last, mean = biomass[..., 0], biomass[..., -1], biomass.mean(-1)
@@ -221,10 +214,14 @@ def _tables(
         return dict(zip(years, biomass[-1] / biomass if relative else biomass, strict=True))
 
     tables = {
-        name: _intervals.normal_table(lambda at: by_year(at, relative), theta, covariance, level)  # noqa: B023
+        name: errors.table(lambda at: by_year(at, relative))  # noqa: B023
         for name, relative in (("biomass", False), ("B_end/B", True))
     }
     series = _intervals.series_columns(tables)
     series.insert(0, "catch", problem.catch)
-    signed = ("RY", "MSY", "Fmsy")
-    return _intervals.normal_table(quantities, theta, covariance, level, signed), series
+    estimates = errors.table(quantities, signed=("RY", "MSY", "Fmsy"))
+    for name, part in errors.parts.items():
+        sigma = float(estimates["estimate"][f"sigma[{name}]"])
+        _, se, *ends = _intervals.sigma_row(sigma * part.inflation**0.5, part.df, errors.level)
+        estimates.loc[f"sigma[{name}]"] = [sigma, se, *ends, se / sigma]
+    return estimates, series

@@ -46,6 +46,9 @@ def set_range(control: widgets.Widget, value: float, low: float, high: float) ->
         control.min = min(control.min, kind(low))
         control.max = kind(high)
         control.min, control.value = kind(low), kind(min(max(value, low), high))
+        # The browser takes these in order, and ipywidgets would send them in any. A value that came
+        # first would be cut to the old range, and sent back as if the user had chosen it.
+        control.send_state(["min", "max", "value"])
 
 
 def set_options(control: widgets.Widget, options: Mapping[str, Any]) -> None:
