@@ -87,6 +87,8 @@ def ages():
         yield row(f"Winter flounder, case {case}: SSB, K, MSY (kt)", paper, ours, why)
         if differs:
             yield row("The same, with `published=True`", paper, changed, rest)
+    ours = best(described.fits["1 base"], "sigma_R_out")
+    yield row("Winter flounder, case 1 base: σR_out", "0.27", ours, rest)
 
 
 def per_recruit():
