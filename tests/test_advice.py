@@ -77,6 +77,16 @@ def test_projections_carry_the_process_error(hake):
     paths = fit.project(2, catch=200, seed=1).trajectories()
     errors = np.log(paths[1991] / grown(paths[1990], 200, 0.4, 2800))
     assert errors.std() == pytest.approx(0.1, rel=0.07) and abs(errors.mean()) < 0.01
+    known = fl.spm.state_space(hake, 2, fixed={**fit.settings["fixed"], "sigma": 0.01})
+    first = known.project(1, catch=200, seed=1).trajectories()[1989]  # no index has seen this year
+    assert np.log(first).std() == pytest.approx(0.1, rel=0.15)
+
+
+def test_a_risk_counts_a_dip_from_which_the_stock_recovers():
+    boot, now = exact(30)
+    dip = boot.project(catch=[400, *[0] * 9], seed=1)
+    assert grown(now, 400) < 500 < dip.series["biomass"].iloc[-1]
+    assert dip.risks(fl.spm.Plan(Blim=1))["risk"].iloc[0] == 1
 
 
 def test_with_ages_fmsy_and_the_present_f_are_those_of_the_projection():
@@ -171,6 +181,9 @@ def test_a_bias_corrected_bootstrap_gives_risks_that_agree_with_its_intervals(al
 
     assert risk(corrected) == pytest.approx(0.025, abs=0.003) != risk(plain)
     assert corrected.project(1, catch=15).risks(plan)["risk"].iloc[0] == risk(corrected)
+    option = catch_options(corrected, 15, current_catch=15, seed=1).estimates.iloc[-1]
+    projected = corrected.project(2, catch=15, seed=1).series.loc[1992, "B/Bmsy_lower"]
+    assert option["lower"] == pytest.approx(projected)
     upper = corrected.estimates.loc["B/Bmsy", "upper"]
     assert corrected.probability_below(upper) == pytest.approx(stats.norm.cdf(1.96), abs=0.003)
 
@@ -194,7 +207,7 @@ def knife_edge(M=0.3, mature=3, last=5):
     ("M", "mature", "steepness"), [(0.3, 3, 0.7), (0.1, 5, 0.4), (0.8, 1, 0.9)]
 )
 def test_r_solves_the_delay_equation_of_a_knife_edge_stock(M, mature, steepness):
-    """λ^a − s λ^(a−1) = (1 − s) · 4h/(1 − h), as in Myers, Mertz & Fowlow (1997)."""
+    """λ^a − s λ^(a−1) = (1 − s) · 4h/(1 − h), for maturity at age a and survival s."""
     sure = {"steepness_sd": 0, "M_cv": 1e-6}
     growth = 1 + fl.per_recruit.prior_for_r(knife_edge(M, mature), steepness, **sure).median
     s, replacements = np.exp(-M), 4 * steepness / (1 - steepness)
