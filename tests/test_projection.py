@@ -122,6 +122,33 @@ def test_a_projection_says_what_its_bmsy_and_f_are(flounder_fit):
         assert f"Bmsy is from {words}" in repr(future(source, n_sims=2).project(1, F=0.1))
 
 
+def test_older_recruits_come_from_the_ssb_of_their_birth_year():
+    schedule = fl.Schedule(COD.schedule.table.set_axis(range(3, 12)), 0.25)
+    fit = fl.recruitment.fit(fl.StockRecruits(COD.table, 3, schedule=schedule))
+    series = future(fit, cv=0, sigma=0, n_sims=2).project(6, F=0.2).series
+    parents = [*COD.table.loc[2009:, "ssb"], *series.loc[:2014, "SSB"]]
+    assert_allclose(series["recruits"], fit.predict(parents))
+
+
+def test_the_start_has_the_cv_that_is_asked_for():
+    result = future(COD, numbers=reconstruct(COD).fillna(1), cv=0.6, n_sims=20_000, seed=1)
+    assert stats.variation(result.project(1, F=0).trajectories()[2012]) == pytest.approx(0.6, 0.04)
+
+
+def test_chances_and_tmin_count_the_futures_at_bmsy():
+    result = FUTURE.project(12, F=0)
+    shares = (result.trajectories() >= FUTURE.reference_points["Bmsy"]).mean()
+    assert_allclose(result.series["P(SSB >= Bmsy)"], shares)
+    assert best(FUTURE.rebuild())["Tmin"] == (shares < 0.5).sum()
+
+
+def test_units_do_not_change_a_projection():
+    other = fl.StockRecruits(COD.table / [1000, 1, 1000], unit="kt", schedule=COD.schedule)
+    in_t = FUTURE.project(3, catch={2012: 3000}, F=0.2).series
+    in_kt = future(other, seed=1).project(3, catch={2012: 3}, F=0.2).series
+    assert_allclose(in_kt[["SSB", "catch", "F"]] * [1000, 1000, 1], in_t[["SSB", "catch", "F"]])
+
+
 def test_a_quota_is_taken_or_reported_as_short():
     assert_allclose(FUTURE.project(5, catch=1500).trajectories("catch"), 1500, rtol=1e-6)
     greedy = FUTURE.project(2, catch=50_000)

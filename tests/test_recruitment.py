@@ -5,7 +5,7 @@ from app_support import assert_every_control_works
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import integrate, stats
 from support import ROOT, best, failed
 
 import fishlib as fl
@@ -233,6 +233,44 @@ def test_probabilities_averages_and_the_case_of_no_credible_model():
         and none.estimates.isna().all(axis=None)
     )
     assert none.plot().axes
+
+
+def test_each_criterion_rules_out_what_it_should():
+    result = compare(COD, ["ABH", "ARK", "PRRK", "PRK"], recruits_limit=1.2)
+    for name, run in result.fits.items():
+        own, row = best(run), result.table.loc[name]
+        ratio = own["R_max"] / best(result.proxy)["recruits"]
+        assert row["2 MSY"].startswith("fail") == (own["MSY"] > COD.table["catch"].max())
+        assert row["4 Fmsy"].startswith("fail") == (own["Fmsy"] > 1.25 * 0.4114)
+        assert row["6 recruits"].startswith("fail") == (abs(np.log(ratio)) > np.log(1.2))
+        far = own["Bmsy"] > 1.5 * COD.pairs["ssb"].max()
+        assert ("Bmsy within the data" in failed(run)) == far
+    assert all(name in " ".join(result.table["verdict"]) for name in ("2 MSY", "4 Fmsy", "6 rec"))
+
+
+def test_slow_swings_are_ruled_out():
+    frequencies = np.linspace(0, 1 / model.median_period(0.7), 2001)
+    spectrum = (1 - 0.7**2) / np.abs(1 - 0.7 * np.exp(2j * np.pi * frequencies)) ** 2
+    assert 2 * integrate.trapezoid(spectrum, frequencies) == pytest.approx(0.5, abs=1e-4)
+    assert compare(YELLOWTAIL, ["ABH"]).table.loc["ABH", "5 period"].startswith("pass")
+    shorter = compare(YELLOWTAIL.between(1980), ["ABH"])
+    assert 16 < model.median_period(best(shorter.fits["ABH"])["phi"]) < 32  # the years of pairs
+    assert shorter.table.loc["ABH", "5 period"].startswith("fail")
+
+
+def test_the_averaged_se_is_that_of_the_mixture_of_models():
+    result = compare(COD, ["ARK", "PRBH"])
+    rows = pd.DataFrame({name: run.estimates.loc["Fmsy"] for name, run in result.fits.items()}).T
+    weights = result.table["probability"]
+    variance = weights @ (rows["se"] ** 2 + rows["estimate"] ** 2) - best(result)["Fmsy"] ** 2
+    assert weights.min() > 0.1
+    assert result.estimates.loc["Fmsy", "se"] == pytest.approx(np.sqrt(variance))
+
+
+@pytest.mark.parametrize("average", ["mean", "median"])
+def test_a_proxy_is_recruitment_times_ssb_per_recruit(average):
+    expected = COD.table["recruits"].agg(average) * 8.1118
+    assert best(proxies(COD, average=average))["Bmsy"] == pytest.approx(expected, rel=1e-4)
 
 
 def test_mcmc_matches_integration_on_a_grid():
