@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize_scalar
+from simulated_ages import simulated
 from support import best, failed
 
 import fishlib as fl
@@ -106,6 +107,26 @@ def test_a_closed_loop_and_a_production_projection_agree(production):
     assert world._sigmas[name] == pytest.approx(best(production)["sigma"])
     result = mse.run({"w": world}, {"rule": mse.TargetRule()}, 5, years=5, seed=1)
     assert "one biomass" in repr(result) and result.plot("envelopes")
+
+
+def test_a_production_run_has_its_draws_q_and_process_error(production):
+    world = from_fit(production).changed(sigma_R=0.2)
+    paths, began = under(world, 0, 3)
+    (name,) = world._sigmas
+    q, se = production.estimates.loc[f"q[{name}]", ["estimate", "se"]]
+    assert np.log(began.q[name]).std() == pytest.approx(se / q, rel=0.3)
+    assert np.corrcoef(np.log([began.q[name], began.points["K"]]))[0, 1] < -0.5
+    calm, _ = under(world.changed(sigma_R=0), 0, 3)
+    errors = np.log(paths["SSB"] / calm["SSB"])
+    assert errors[0].std() == pytest.approx(0.2, rel=0.2)
+    assert 0.17 < (errors[1] - errors[0]).std() < 0.3
+
+
+def test_an_estimated_m_is_drawn():
+    fit = fl.scaa.fit(simulated(1)[0], M="estimate")
+    M, se = fit.estimates.loc["M", ["estimate", "se"]]
+    drawn = under(from_fit(fit), 0, 3, 500)[1].life.M[0]
+    assert se > 0 and np.log(drawn).std() == pytest.approx(se / M, rel=0.12)
 
 
 def test_a_point_fit_is_bootstrapped_and_wrong_options_are_refused(flounder_fit):
