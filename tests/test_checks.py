@@ -208,3 +208,25 @@ def test_a_clean_verdict_says_what_was_fixed_wherever_it_is_shown(hake_2K, hake_
         hake_2K.stock, "estimate", model="pella_tomlinson", fixed={"n": 3}, drift=0.01
     )
     assert free._assumed()[:2] == ["n = 3", "the drift in q"]
+
+
+@pytest.mark.parametrize("fit", [fl.spm.fit, fl.spm.state_space])
+def test_production_fits_take_their_intervals_from_t(fit, hake):
+    result = fit(hake.between(None, 1980))
+    K, df = result.estimates.loc["K"], 16 - (3 if fit is fl.spm.fit else 5)
+    reach = np.log(K["upper"] / K["estimate"]) / (K["se"] / K["estimate"])
+    assert reach == pytest.approx({13: 2.160, 11: 2.201}[df], abs=1e-3)  # from tables
+
+
+def test_a_fit_with_process_error_alone_is_tested_for_too_many_runs_as_well(hake):
+    zigzag = hake.indices.mul(np.resize([1.15, 0.85], len(hake.indices)), axis=0)
+    fit = fl.spm.fit(changed(hake, indices=zigzag), errors="process")
+    assert fit.residual_tests["statistic"].iloc[1] > 0
+    assert "independent residuals" in severities(fit)
+
+
+def test_a_depleted_stock_is_not_called_fragile_for_that_alone():
+    fit = fl.spm.fit(HADDOCK, zeros="missing")
+    r, K = best(fit)[["r", "K"]]
+    assert fl.spm.model.biomass(HADDOCK.catch.to_numpy(), r, 0.999 * K).min() < 0
+    assert fit.checks.loc["clear of collapse", "passed"]

@@ -94,6 +94,15 @@ def test_degrees_of_freedom_follow_the_indices_whose_sds_are_estimated():
     assert reach(RY([0.01, 0.01])) == pytest.approx(2.110, rel=0.01)  # 20 values less 3
 
 
+def test_weights_that_are_estimated_add_to_the_variance_as_meier_found():
+    stock, both = ten_years([0.001])[0], {"s0": 1, "s1": 1}
+    twins = stock.indices.assign(s1=stock.indices["s0"])  # each has half the weight, and 9 df
+    unknown = fit(fl.Stock(stock.catch, twins), both)
+    known = fit(fl.Stock(stock.catch, twins, 0 * twins + best(unknown)["sigma[s0]"]), both)
+    ratio = unknown.estimates.loc["RY", "se"] / known.estimates.loc["RY", "se"]
+    assert ratio**2 == pytest.approx(10 / 9 * (1 + 4 * 2 * 0.25 / 9), rel=0.002)
+
+
 def test_ry_must_clear_zero_by_t():
     table = pd.DataFrame({"estimate": 2.2, "se": 1, "cv": 0.1}, ["RY", "B_start", "B_end"])
     assert _checks.identifiable(table, np.inf).passed

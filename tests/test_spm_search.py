@@ -172,4 +172,5 @@ def test_real_stocks_reach_their_least_sums_of_squares(name, r, least):
     assert fit.sum_of_squares < least + 0.0005
     if r:
         assert fit.sum_of_squares == pytest.approx(least, abs=0.0005)
-        assert "clear of collapse" in failed(fit) and "converged" not in failed(fit)
+        lasts = np.isfinite(squares(stock, r, best(fit)["K"] * (1 - np.array([1e-4]))))[0]
+        assert ("clear of collapse" in failed(fit)) != lasts and "converged" not in failed(fit)

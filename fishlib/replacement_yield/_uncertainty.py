@@ -89,7 +89,8 @@ def uncertainty(problem: Problem, theta: Array, level: float) -> Uncertainty:
 
 def _information(problem: Problem, theta: Array) -> tuple[list[Array], Array]:
     """The information in each index, and in all the priors, with the SDs held."""
-    own, priors = [], np.zeros((len(theta), len(theta)))
+    own: list[Array] = []
+    priors: Array = np.zeros((len(theta), len(theta)))
     for number, index in enumerate(problem.fitted):
 
         def log_q(at: Array, number: int = number) -> Array:

@@ -17,7 +17,7 @@ from fishlib.spm._problem import Problem
 
 _STEEP = 300.0  # the response of log biomass to a log parameter at which plain steps start to crawl
 _ITERATIONS = 40
-_HAIR = 1e-3  # as a share of K
+_HAIR = 1e-4  # as a share of K. At ten times this, intervals still hold if the model is right.
 _LADDER = np.r_[-np.geomspace(2, 1e-14, 20), 0, np.geomspace(1e-14, 2, 20)]
 
 _CLEAR = Rule("clear of collapse", "The fitted stock only just survives its catches")
@@ -84,10 +84,10 @@ def clear_of_collapse(problem: Problem, theta: Array) -> Check:
     """Fails if K is within a hair of the least that can supply the catches."""
     if problem.settings.errors == "process":
         return _CLEAR(True, "Not needed: the index sets each year's biomass.")
-    values, cuts = problem.parameters.values(theta), np.geomspace(1e-13, _HAIR, 11)
+    values, cuts = problem.parameters.values(theta), np.geomspace(1e-13, _HAIR, 10)
     collapses = (problem.path(values | {"K": values["K"] * (1 - cuts)})[0] <= 0).any(-1)
     if not collapses.any():
-        return _CLEAR(True, f"A stock with a K {_HAIR:.1%} smaller could also supply the catches.")
+        return _CLEAR(True, f"A stock with a K {_HAIR:.2%} smaller could also supply the catches.")
     return _CLEAR(
         False,
         f"With a K smaller by one part in {1 / cuts[collapses.argmax()]:,.0f}, the stock could not "
