@@ -61,12 +61,12 @@ def test_each_run_has_its_own_msy(flounder_fit):
 def test_a_closed_loop_and_a_projection_with_ages_agree(flounder_fit):
     future = fl.projection.future(flounder_fit, n_sims=4000, seed=1)
     projected = future.project(15, catch=2000)._paths["SSB"]
-    ours, _ = under(from_fit(flounder_fit, start="numbers"), 2000, 15, 4000)
+    ours = under(from_fit(flounder_fit), 2000, 15, 4000)[0]["SSB"]
     expected = np.percentile(projected, ENDS, axis=1)
-    assert_allclose(np.percentile(ours["SSB"], ENDS, axis=1), expected, atol=450)
-    whole = under(from_fit(flounder_fit), 2000, 15, 4000)[0]["SSB"]
-    assert_allclose(np.median(whole, axis=1), expected[1], rtol=0.03)
-    assert_allclose(np.percentile(whole[0], ENDS), expected[:, 0], rtol=0.03)
+    assert_allclose(np.percentile(ours, ENDS, axis=1), expected, rtol=0.03, atol=450)
+    known = under(from_fit(flounder_fit, start="numbers"), 2000, 15, 4000)[0]["SSB"]
+    assert_allclose(known[0], ours[0], rtol=0.01)
+    assert known[-1].std() < 0.8 * ours[-1].std()
 
 
 def test_the_papers_start_leaves_the_young_ages_their_mean(flounder_fit):

@@ -87,7 +87,8 @@ class OfAges(Outlook):
         table, self.checks = future.stock.table, list(future._checks)
         catch = table.reindex(columns=["catch"])["catch"]
         self._start(future.stock.name, future.stock, catch, current_catch)
-        self.notes.append("B is spawning biomass, and Bmsy and Fmsy are taken as exact.")
+        exact = "Fmsy is" if np.ndim(future._Bmsy) else "Bmsy and Fmsy are"
+        self.notes.append(f"B is spawning biomass, and {exact} taken as exact.")
 
     def at_catch(self, catch: float) -> Outcome:
         return self._outcome(catch={self.year - 1: self.current_catch, self.year: catch})
@@ -111,7 +112,7 @@ class OfAges(Outlook):
         run = self._future.project(catch=catch, F=F | {self.year + 1: again})
         points = self._future.reference_points
         taken, rates, SSB = (run.trajectories(k).to_numpy() for k in ("catch", "F", "SSB"))
-        figures = taken[:, 1], rates[:, 1] / points["Fmsy"], *(SSB[:, 1:] / points["Bmsy"]).T
+        figures = taken[:, 1], rates[:, 1] / points["Fmsy"], *(SSB[:, 1:].T / self._future._Bmsy)
         return Outcome(*map(Spread, figures))
 
 

@@ -31,7 +31,8 @@ def run_forward(
     for (kind, value), factor in zip(rules, luck, strict=True):
         if np.isnan(numbers[0, 0]):
             parents = spawners[-lag] if lag else to_weight * (numbers * spawning)[1:].sum(0)
-            numbers[0] = future._recruits.recruits(parents, factor)
+            scale = future._start.productivity
+            numbers[0] = scale * future._recruits.recruits(parents / scale, factor)
         if kind == "F":
             F = np.full(numbers.shape[1], value)
             survival, spawning, caught = fixed[value]

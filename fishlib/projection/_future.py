@@ -72,7 +72,7 @@ class Future:
             for k, v in paths.items()
         }
         series = _intervals.series_columns(tables)
-        series["P(SSB >= Bmsy)"] = (paths["SSB"] >= self._points["Bmsy"]).mean(axis=1)
+        series["P(SSB >= Bmsy)"] = (paths["SSB"] >= self._Bmsy).mean(axis=1)
         series["short"] = (paths["shortfall"] > 0).mean(axis=1)
         short = series.index[series["short"] > 0.01]
         check = _SUPPLIED(True, "Any quota is taken in full in 99% of the futures or more.")
@@ -98,7 +98,7 @@ class Future:
         """The probability that SSB is at Bmsy or above, with a row per year and a column per F."""
         rules = [yearly_rules({"F": float(rate)}, self.first_year, years) for rate in F]
         table = [
-            (run_forward(self, each, only_SSB=True)["SSB"] >= self._points["Bmsy"]).mean(axis=1)
+            (run_forward(self, each, only_SSB=True)["SSB"] >= self._Bmsy).mean(axis=1)
             for each in rules
         ]
         labels = pd.RangeIndex(self.first_year, self.first_year + years, name="year")
@@ -120,7 +120,7 @@ class Future:
 
         def chance(F: float) -> float:
             SSB = run_forward(self, [("F", F)] * span, only_SSB=True)["SSB"]
-            return float((SSB[-1] >= self._points["Bmsy"]).mean())
+            return float((SSB[-1] >= self._Bmsy).mean())
 
         most = chance(0.0)
         if most >= probability:
@@ -148,6 +148,11 @@ class Future:
             checks_table([*self._checks, _REBUILDS(most >= probability, verdict)]),
             deadline,
         )
+
+    @property
+    def _Bmsy(self) -> Array | float:
+        """That of each future."""
+        return self._points["Bmsy"] * self._start.productivity
 
     def _notes(self) -> tuple[str, ...]:
         return (

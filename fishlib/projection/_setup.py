@@ -101,6 +101,8 @@ def future(
         start = _start.from_replicates(numbers, series, schedule, rng, n_sims)
     elif isinstance(source, scaa.Fit) and numbers is None and cv is None:
         start = _start.from_fit(source, rng, n_sims)
+        if reference is not source or recruitment is not None or recruit_years is not None:
+            start = replace(start, productivity=1.0)
     else:
         origin = "as given"
         if numbers is None and isinstance(source, scaa.Fit):

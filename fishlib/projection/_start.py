@@ -29,6 +29,7 @@ class Start:
     numbers: Array
     parents: Array
     note: str
+    productivity: Array | float = 1.0  # a factor on the scale of the fit's own curve, and so on Bmsy
 
 
 def reconstruct(stock: Any, schedule: Schedule | None = None) -> pd.Series:
@@ -94,14 +95,16 @@ def from_fit(fit: Fit, rng: np.random.Generator, n_sims: int, spread_factor: flo
     """Draws of the survivors and the last SSBs, lognormal with the covariance of the fit."""
     tables, lag = fit._tables, max(fit.stock.ages[0], 1)
     values = np.vstack([tables.survivors, tables.values["SSB"][-lag:] * tables.tonnes])
+    values = np.vstack([values, tables.curve[0]])
     slopes = tables.log_slopes(values)
     covariance = slopes @ tables.covariance @ slopes.T * spread_factor
     errors = rng.multivariate_normal(
         np.zeros(len(values)), covariance, n_sims, check_valid="ignore"
     )
-    draws = values[:, :1] * np.exp(errors.T)
+    draws = (values[:, :1] * np.exp(errors.T))[:-1]
     numbers = model.advance(draws[:-lag], np.full((1, n_sims), np.nan))
-    return Start(numbers, draws[-lag:], "Starting numbers are drawn from the fit's uncertainty.")
+    note = "Starting numbers are drawn from the fit's uncertainty."
+    return Start(numbers, draws[-lag:], note, np.exp(errors[:, -1]))
 
 
 def from_numbers(
