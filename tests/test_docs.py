@@ -48,3 +48,12 @@ def test_the_first_example_runs(name, tmp_path, monkeypatch):
     namespace = {}
     exec(f"import fishlib as fl\n{example}", namespace)
     assert {"fit", "future", "result"} & set(namespace)
+
+
+def test_the_analysts_page_runs_from_top_to_bottom(tmp_path, monkeypatch):
+    blocks = re.findall(r"```python\n(.*?)```", text("docs/advice.md"), re.DOTALL)
+    monkeypatch.chdir(tmp_path)
+    namespace = {}
+    exec("\n".join(["import fishlib as fl", *blocks]), namespace)
+    advice = namespace["answer"].advice
+    assert advice.year == 1990 and "Catch of 250" in advice.estimates.index
