@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from support import ROOT
 
 from fishlib.course import _own, check, use
 from fishlib.course._check import exercises
@@ -171,8 +172,10 @@ def test_each_likely_mistake_in_a_number_or_a_letter_gets_its_own_hint(name):
     assert check(name, getattr(exercise, "reference", right)).status == "right"
 
 
-def test_all_the_numbered_exercises_are_kept():
-    assert len(ids(True)) == 53
+def test_the_numbered_exercises_keep_their_verdicts():
+    rows = pd.read_csv(ROOT / "tests/reference/numbered_answers.csv", dtype=str).to_numpy()
+    verdicts = [check(name, given if given.isalpha() else float(given)) for name, given in rows]
+    assert len(rows) == 53 and [v for v in verdicts if v.status != "right"] == []
 
 
 @pytest.mark.parametrize("answer", ["1238", [1, 2], {}, True, float("nan"), print, [[1], [1, 2]]])

@@ -11,13 +11,17 @@ from fishlib.course._function import Function
 
 @dataclass(frozen=True)
 class Number:
-    """An answer that is a number. `mistakes` pairs the results of likely slips with their hints."""
+    """An answer that is a number. `mistakes` pairs the results of likely slips with their hints.
+
+    `printed` is the figure in lessons that students hold, if the library no longer gives it.
+    """
 
     value: float
     praise: str
     hint: str
     mistakes: Sequence[tuple[float, str]] = ()
     tolerance: float = 0.005
+    printed: float | None = None
 
     def judge(self, answer: object) -> tuple[bool, str]:
         given = np.asarray(answer, dtype=object)
@@ -30,6 +34,11 @@ class Number:
             return False, f"The answer is a single number, but yours is of type {kind}. {self.hint}"
         if self._near(number, self.value):
             return True, self.praise
+        if self.printed and Number(self.printed, "", "", self.mistakes).judge(number)[0]:
+            return (
+                True,
+                f"That is the figure in your lesson. The library now gives {self.value:,.0f}.",
+            )
         for value, hint in self.mistakes:
             if self._near(number, value):
                 return False, hint

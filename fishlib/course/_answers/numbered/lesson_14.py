@@ -30,6 +30,7 @@ def _robust() -> Number:
         "up, and were tuned to the paper's findings, so they are no evidence for them.",
         "Pass all four models to fl.mse.tune, and read 'mean catch' for 'baseline, A' in .estimates.",
         [(tuned.value, "That is omega. What catch does it give?")],
+        printed=18_785,
     )
 
 
