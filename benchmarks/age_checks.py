@@ -94,6 +94,6 @@ def faults(count):
 
 
 if __name__ == "__main__":
-    for table, count in ((sigma_R, 100), (faults, 30)):
+    for table, count in ((sigma_R, 60), (faults, 25)):
         if sys.argv[1:2] in ([], [table.__name__]):
             table(int(sys.argv[2]) if sys.argv[2:] else count)

@@ -45,6 +45,11 @@ def test_two_changes_reproduce_all_eight_but_for_a_constant():
     offset = (result.estimates - result.published).loc["nll survey ages"]
     weights = [run.settings["survey_weight"] for run in result.fits.values()]
     assert_allclose((offset / weights).drop("6 all surveys flat"), 298, atol=7)
+    assert offset["6 all surveys flat"] / 0.1 == pytest.approx(342, abs=1)
+    eased = result.fits["6 all surveys flat"].refit(sigma_floor=0.12)  # the paper's σ
+    ages = eased.likelihood.filter(regex="ages (nefsc|madmf)").sum()
+    assert (ages + 14.4) / 0.1 == pytest.approx(308, abs=1)
+    assert best(result.fits["1 base"])["sigma_R_out"] == pytest.approx(0.20, abs=0.005)
 
 
 def test_a_simulated_stock_with_little_noise_is_recovered():
@@ -175,6 +180,8 @@ def test_a_peel_knows_nothing_of_its_future(flounder, flounder_fit):
         ({"survey_flat_from": {"spring": 5}}, "names 'spring'"),
         ({"fishery_flat_from": 12}, "fishery_flat_from must be one of"),
         ({"compositions": "multinomial", "survey_weight": 1}, "sample_size"),
+        ({"sigma_R": "free"}, "'estimate'"),
+        ({"sigma_R": 0}, "above zero"),
         ({"steepness": 90}, "at most 1"),
     ],
 )

@@ -9,7 +9,7 @@ import simulated_ages
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 from simulated_ages import reference_points, simulated
-from support import best, failed
+from support import PEERS, best, failed, peers
 
 import fishlib as fl
 from fishlib.scaa import _checks
@@ -70,7 +70,7 @@ def test_the_doubt_in_sigma_R_widens_the_interval_of_msy(noisy):
     fixed, low, high = (noisy.refit(sigma_R=sigma + step) for step in (0, -0.01, 0.01))
     slope = (best(high)["MSY"] - best(low)["MSY"]) / 0.02
     added = noisy.estimates.loc["MSY", "se"] ** 2 - fixed.estimates.loc["MSY", "se"] ** 2
-    assert np.sqrt(added) == pytest.approx(abs(slope) * se, rel=0.03)
+    assert np.sqrt(added) == pytest.approx(abs(slope) * se, rel=0.03) and se > 0
 
 
 @pytest.mark.parametrize(("stated", "spread"), [(0.1, "narrow"), (0.3, None), (0.8, "wide")])
@@ -79,6 +79,18 @@ def test_a_stated_sigma_R_is_used_and_checked(noisy, stated, spread):
     assert fit.settings["sigma_R"] == stated and f"sigma_R = {stated}" in fit._unchecked()
     assert ("sigma_R" in failed(fit)) == bool(spread)
     assert not spread or f"too {spread}" in fit.checks.loc["sigma_R", "message"]
+
+
+def test_flounders_own_sigma_R_is_as_the_docs_say(flounder_fit):
+    fit = flounder_fit.refit(sigma_R="estimate")
+    assert_allclose(fit.estimates.loc["sigma_R"].drop("se"), [0.18, 0.10, 0.33], atol=0.007)
+    assert best(fit)["MSY"] == pytest.approx(1640, abs=5) and "sigma_R" not in failed(fit)
+
+
+@peers
+def test_sigma_R_stays_near_its_residuals_where_the_curve_is_poorly_known():
+    fit = fl.scaa.fit(fl.read_age_stock(PEERS / "lowestoft_nscod"))
+    assert fit.usable and 1 < best(fit)["sigma_R"] / best(fit)["sigma_R_out"] < 1.4
 
 
 def test_a_sigma_R_on_its_bound_is_flagged():

@@ -55,7 +55,9 @@ def of_fit(
         *common.residual_checks(standardised),
         _ages_fit(tables),
         _recruitment(tables),
-        (_estimated_sigma_R if problem.settings.estimates_sigma_R else _stated_sigma_R)(tables),
+        _estimated_sigma_R(tables)
+        if problem.settings.estimates_sigma_R
+        else _stated_sigma_R(tables, best),
     ]
 
 
@@ -180,8 +182,11 @@ def _recruitment(tables: Tables) -> Check:
     )
 
 
-def _stated_sigma_R(tables: Tables) -> Check:
+def _stated_sigma_R(tables: Tables, best: Minimum) -> Check:
     evidence, stated = tables.variability, tables.problem.sigma_R
+    if evidence.estimate > 1.25 * stated:  # too tight a penalty hides the evidence against it
+        looser = tables.problem.changed({"sigma_R": evidence.estimate})
+        evidence = _variability.Evidence(looser, looser.solve(best.theta, best.hessian))
     finding = f"sigma_R is fixed at {stated:g}, and the residuals suggest {evidence.estimate:.2g}."
     if stats.chi2.sf(evidence.against(stated), 1) >= _FALSE_ALARM:
         return _STATED(True, f"{finding} That could be chance.")

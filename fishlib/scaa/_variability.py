@@ -36,15 +36,22 @@ class Evidence:
         variances, directions = np.linalg.eigh(np.nan_to_num(slopes.T @ responses))
         kept = 1 - variances / problem.sigma_R**2  # the share that the penalty leaves
         seen = kept > _UNSEEN
-        self._values = (residuals[0] @ directions)[seen] / kept[seen]
+        # Each year's residual includes the bias correction, σR²/2, which must move with σR.
+        self._shifts = directions[: yearly.shape[1], seen].sum(axis=0) / 2
+        values = (residuals[0] @ directions)[seen] / kept[seen]
+        self._values = values - self._shifts * problem.sigma_R**2
         noise = variances * kept - _overstated(problem, best, responses @ directions)
         self._errors = noise[seen].clip(0) / kept[seen] ** 2
+        # Where the fit leans on the penalty, dividing by `kept` magnifies any fault in the model. So
+        # each direction counts as it does in the fit's own sum of squares.
+        self._weights = (kept[seen] * (1 + self._errors / problem.sigma_R**2)).clip(max=1) ** 2
         self._deviances = self._deviance(_GRID)
         self.estimate = float(_GRID[self._deviances.argmin()]) if seen.any() else problem.sigma_R
 
     def _deviance(self, sigma_R: Array) -> Array:
         variances = sigma_R[:, None] ** 2 + self._errors
-        return (np.log(variances) + self._values**2 / variances).sum(axis=1)
+        values = self._values + self._shifts * sigma_R[:, None] ** 2
+        return (np.log(variances) + values**2 / variances) @ self._weights
 
     def against(self, sigma_R: float) -> float:
         """The likelihood-ratio statistic, which is χ² on one degree of freedom at the true σR."""
