@@ -29,7 +29,9 @@ class Start:
     numbers: Array
     parents: Array
     note: str
-    productivity: Array | float = 1.0  # a factor on the scale of the fit's own curve, and so on Bmsy
+    productivity: Array | float = (
+        1.0  # a factor on the scale of the fit's own curve, and so on Bmsy
+    )
 
 
 def reconstruct(stock: Any, schedule: Schedule | None = None) -> pd.Series:
