@@ -1,5 +1,7 @@
 """Catch options, the ICES rules, and the risks behind them."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -104,7 +106,35 @@ def test_with_ages_fmsy_and_the_present_f_are_those_of_the_projection():
 
 def test_a_catch_that_cannot_be_taken_is_named(hake_2K):
     options = catch_options(hake_2K, [100, 5000], seed=1)
-    assert failed(options) == ["catches supplied"] and "Catch of 5,000." in repr(options)
+    assert failed(options) == ["catches supplied"] and "Catch of 5,000 (median" in repr(options)
+
+
+def test_a_current_catch_that_cannot_be_taken_stops_the_advice(hake_2K):
+    boot, cod = hake_2K.bootstrap(99, seed=1), fl.load("gulf_of_maine_cod")
+    for call in (partial(catch_options, boot), partial(msy_rule, boot), boot.risk_table):
+        assert call(current_catch=200).usable and not call(current_catch=40_000).usable
+    assert "current catch supplied" in failed(catch_options(cod, current_catch=1e6, seed=1))
+
+
+def test_the_last_advice_gives_a_row_for_each_index_that_is_up_to_date(hake):
+    cpue = hake.indices["cpue"]
+    indices = pd.DataFrame({"a": cpue, "b": 2 * cpue, "old": cpue.loc[:1980]})
+    options = catch_options(fl.spm.fit(changed(hake, indices=indices), 2), last_advice=200, seed=1)
+    assert options.estimates["catch"].filter(like="rb").to_dict() == {
+        "ICES rb rule on 'a'": 140,
+        "ICES rb rule on 'b'": 140,
+    }
+    assert any("no rb rule on 'old'" in note for note in options.notes)
+
+
+def test_mistaken_arguments(hake, hake_2K):
+    with pytest.raises(TypeError, match="Give a fit"):
+        catch_options(hake)
+    with pytest.raises(ValueError, match="share of Bmsy"):
+        catch_options(hake_2K, Blim=20_000)
+    young = fl.Schedule(knife_edge(0.8, 1).table.rename(index=lambda age: age - 1))
+    with pytest.raises(ValueError, match="hundredfold"):
+        fl.per_recruit.prior_for_r(young, 0.8)
 
 
 def test_the_rb_rule_gives_the_published_advice_for_channel_plaice():

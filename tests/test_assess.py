@@ -132,6 +132,7 @@ def test_figures_that_must_not_be_used_are_withheld(unmarked, tmp_path):
     huge = {"K": fl.LogNormal(1e8, 0.1)}
     answer = fl.assess(unmarked.stock, seed=1, priors=huge)
     assert not answer.usable and "MSY plausible" in failed(answer) and answer.advice is None
+    assert not answer.fit.usable
     page = answer.report(tmp_path / "r.html").read_text("utf-8")
     for summary in (words(answer), answer._repr_html_(), text_of(page.split("<details")[0])):
         assert "withheld" in summary and "out of all proportion" in summary

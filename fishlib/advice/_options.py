@@ -61,11 +61,13 @@ def catch_options(
     current_catch
         The catch expected in the current year. By default, the last year's again.
     last_advice, index
-        For `rb_rule`. Of several indices, it is applied only to the one that you name.
+        For `rb_rule`. Of several indices it uses the one named; or each, given the last advice.
     Blim
         The limit on biomass, as a share of Bmsy.
     """
     seed, Blim = seed_or_new(seed), positive(Blim, "Blim")
+    if Blim > 5:
+        raise ValueError(f"Blim is a share of Bmsy, such as 0.3, not {Blim:g}.")
     own = [
         not_negative(c, "A catch")
         for c in (catches if isinstance(catches, Iterable) else [catches])
@@ -80,7 +82,7 @@ def catch_options(
         options["ICES MSY rule"] = msy_figures(ahead)["catch"]
         options |= _rb(ahead, index, last_advice)
     elif index is not None or last_advice is not None:
-        raise ValueError("index and last_advice are for the rb rule, on catches and an index.")
+        ahead.notes.append("There is no rb rule, which is for a stock of catches and indices.")
     options |= {f"Catch of {catch:,.7g}": catch for catch in own}
 
     rows, short = {}, []
@@ -88,7 +90,8 @@ def catch_options(
         taken, fishing, _, after = ahead.at_catch(catch)
         rows[name] = [catch, fishing.quantile(0.5), *map(after.quantile, (0.5, 0.025, 0.975))]
         rows[name] += [after.below(Blim), 1 - fishing.below(1 + 1e-9)]
-        short += [name] * bool(np.mean(taken.values < catch * (1 - 1e-4)) > 0.01)
+        if np.mean(taken.values < catch * (1 - 1e-4)) > 0.01:
+            short.append(f"{name} (median {number(taken.quantile(0.5), 3)})")
     columns = ["catch", "F/Fmsy", "B/Bmsy", "lower", "upper", "P(B < Blim)", "P(F > Fmsy)"]
     supplied = _SUPPLIED(True, "Each catch can be taken in 99% of the draws or more.")
     if short:
@@ -99,6 +102,7 @@ def catch_options(
         f"{ahead.title}, catch options for {ahead.year}",
         (
             f"B/Bmsy is for {ahead.year + 1}, with its 95% interval. Blim is {Blim:g} Bmsy.",
+            f"The present F is that of {ahead.year - 1}.",
             *ahead.notes,
             f"Seed {seed}.",
         ),
@@ -111,17 +115,22 @@ def catch_options(
 
 
 def _rb(ahead: Outlook, index: str | None, last_advice: float | None) -> dict[str, float]:
-    """The rule's row, if it was asked for, or if there is one index and that is up to date."""
+    """The rule's rows. Unless it was asked for, it needs a single index that is up to date."""
     asked = index is not None or last_advice is not None
-    if not asked and ahead.stock.indices.shape[1] > 1:
-        return {}
-    try:
-        rule = rb_rule(ahead.stock, index, last_advice=last_advice)
-    except DataError:
-        if asked:
-            raise
-        return {}
-    if not (asked or rule.passed):
-        return {}
-    ahead.notes += [f"For the rb rule, t{note[1:]}" for note in rule.notes[1:]]
-    return {"ICES rb rule": float(rule.estimates.loc["catch", "estimate"])}
+    names = list(ahead.stock.indices) if index is None else [index]
+    rows = {}
+    for name in names if asked or len(names) == 1 else []:
+        try:
+            rule = rb_rule(ahead.stock, name, last_advice=last_advice)
+        except DataError as error:
+            ahead.notes += [str(error)] * asked
+            continue
+        if rule.passed:
+            label = "ICES rb rule" + f" on {name!r}" * (len(names) > 1)
+            rows[label] = float(rule.estimates.loc["catch", "estimate"])
+            ahead.notes += [f"For the rb rule, t{note[1:]}" for note in rule.notes[1:]]
+        elif asked:
+            ahead.notes.append(
+                f"There is no rb rule on {name!r}, which ends before the catches do."
+            )
+    return rows

@@ -9,7 +9,9 @@ import numpy as np
 
 from fishlib import projection, spm
 from fishlib._arguments import not_negative
+from fishlib.data import Stock
 from fishlib.inference._checks import Check, checks_of
+from fishlib.inference._policy import current_supplied
 from fishlib.inference._spread import Spread
 from fishlib.spm._projection import Projects
 
@@ -60,6 +62,7 @@ class OfProduction(Outlook):
         self._futures = source._futures(2, seed)
         fit, self.checks = self._futures.fit, checks_of(source.checks)
         self._start(fit.title, fit.stock, fit.stock.catch, current_catch)
+        self.checks.append(self._futures.supplies(self.current_catch))
         if not np.any(self._futures.draws.sigma_process):
             self.notes.append("This model has no process error, so its risks are too low.")
 
@@ -87,6 +90,8 @@ class OfAges(Outlook):
         table, self.checks = future.stock.table, list(future._checks)
         catch = table.reindex(columns=["catch"])["catch"]
         self._start(future.stock.name, future.stock, catch, current_catch)
+        self._now = future.project(1, catch=self.current_catch).series.iloc[0]
+        self.checks.append(current_supplied(float(self._now["short"])))
         exact = "Fmsy is" if np.ndim(future._Bmsy) else "Bmsy and Fmsy are"
         self.notes.append(f"B is spawning biomass, and {exact} taken as exact.")
 
@@ -97,7 +102,7 @@ class OfAges(Outlook):
         return self._at_F(share * self._future.reference_points["Fmsy"])
 
     def at_present_F(self) -> Outcome:
-        return self._at_F(self._future.project(1, catch=self.current_catch).series["F"].iloc[0])
+        return self._at_F(self._now["F"])
 
     def _at_F(self, F: float) -> Outcome:
         return self._outcome(catch={self.year - 1: self.current_catch}, F={self.year: F})
@@ -117,5 +122,7 @@ class OfAges(Outlook):
 
 
 def outlook(source: Any, current_catch: float | None, seed: int) -> Outlook:
+    if hasattr(source, "advice") or isinstance(source, Stock):
+        raise TypeError("Give a fit, such as the .fit of what fl.assess returns.")
     kind = OfProduction if isinstance(source, spm.Fit | Projects) else OfAges
     return kind(source, current_catch, seed)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,7 +14,7 @@ from fishlib.assessment._read import AnyStock
 from fishlib.assessment._refits import counted
 from fishlib.assessment._work import HEADLINES, Work
 from fishlib.inference import Result
-from fishlib.inference._checks import checks_table
+from fishlib.inference._checks import checks_of, checks_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -91,13 +91,18 @@ def answer_of(work: Work, stock: AnyStock) -> Answer:
     if work.fit is None:
         estimates = pd.DataFrame(None, HEADLINES, ["estimate", "se", "lower", "upper"], float)
     values = pd.concat([counted(work.sensitivity).T, estimates.loc[HEADLINES, "estimate"]], axis=1)
+    fit = work.fit
+    if fit is not None:  # so that nothing built on the fit escapes a stop of the answer's own
+        stops = [c for c in work.checks if not c.passed and c.severity == "stop"]
+        stops = [check for check in stops if check.name not in fit.checks.index]
+        fit = replace(fit, _checks=checks_table([*checks_of(fit.checks), *stops]))
     return Answer(
         f"Assessment of {stock.name}",
         (*stock.notes, *work.notes),
         estimates.assign(lowest=values.min(axis=1), highest=values.max(axis=1)),
         checks_table(work.checks),
         stock,
-        work.fit,
+        fit,
         work.method,
         work.advice,
         work.seed,

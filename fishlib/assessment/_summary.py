@@ -96,7 +96,11 @@ def _options(answer: "Answer") -> Options | None:
             Options(ADVICE, pd.DataFrame(), answer._worded(f"None. {reason}")) if reason else None
         )
     notes = list(advice.notes[:-1])
-    notes += advice.checks.query("check == 'catches supplied' and not passed")["message"].to_list()
+    own = [failure for failure in failures(advice.checks) if failure.name.endswith("supplied")]
+    if not advice.usable:
+        stop = failures(advice.checks)[0]
+        return Options(ADVICE, pd.DataFrame(), f"None. {stop.problem}. {stop.message}")
+    notes += [failure.message for failure in own]
     if SCALE.name in answer.checks.index[~answer.checks["passed"]]:
         notes.insert(0, "These catches rest on a prior, as MSY does.")
     unit = f" ({answer.stock.unit})" * bool(answer.stock.unit)

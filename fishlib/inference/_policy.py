@@ -8,6 +8,7 @@ import pandas as pd
 
 from fishlib._arguments import count, not_negative
 from fishlib._text import year_list
+from fishlib.inference._checks import Check, Rule
 
 Policy: TypeAlias = float | Sequence[float] | Mapping[int, float] | pd.Series | None
 
@@ -40,6 +41,17 @@ def yearly_rules(
     if not standing and (missing := set(period) - dated.keys()):
         raise ValueError(f"There is no catch or F for {year_list(missing)}.")
     return [dated[year] if year in dated else standing[0] for year in period]
+
+
+def current_supplied(short: float) -> Check:
+    """`short` is the share of draws that cannot supply the catch expected in the current year."""
+    rule = Rule(
+        "current catch supplied",
+        "The stock may be unable to supply the current year's catch",
+        "stop" if short > 0.5 else "caution",
+    )
+    finding = f"In {short:.0%} of draws, less than the current year's catch can be taken."
+    return rule(short <= 0.01, finding + " Check that catch, and its units." * (short > 0.01))
 
 
 def boldest(will_do: Callable[[float], bool], safe: float, bold: float, halvings: int) -> float:

@@ -53,14 +53,14 @@ class MsyRule:
     """
 
     every: int = 1
-    fit: Callable[[Stock], Any] = _state_space
+    fit: Callable[[Stock], Any] | None = None
 
     def __call__(self, seen: Seen) -> float:
         if (seen.year - seen.memory.setdefault("began", seen.year)) % count(self.every, "every", 1):
             return seen.tac
         stock = Stock(seen.catch, seen.indices, name="Simulated")
         try:
-            advice = msy_rule(self.fit(stock), current_catch=seen.tac, seed=1)
+            advice = msy_rule((self.fit or _state_space)(stock), current_catch=seen.tac, seed=1)
         except FitError:
             return seen.tac
         return float(advice.estimates.loc["catch", "estimate"]) if advice.usable else seen.tac

@@ -10,6 +10,8 @@ from fishlib.inference import LogNormal
 from fishlib.per_recruit._inputs import life_of, schedule_of
 from fishlib.scaa.model import equilibrium
 
+_FASTEST = np.log(100)
+
 
 def prior_for_r(
     schedule: Any,
@@ -29,7 +31,7 @@ def prior_for_r(
     Parameters
     ----------
     schedule
-        A `Schedule`, or a stock or fit that has one.
+        A `Schedule`, or a `StockRecruits` or catch-at-age fit that has one.
     steepness, steepness_sd
         The mean and SD of a beta distribution between 0.2 and 1.
     M_cv
@@ -37,6 +39,7 @@ def prior_for_r(
     time
         That of the production model. r is λ − 1 in discrete time, and log λ in continuous time.
     """
+    schedule = schedule_of(schedule)
     one_of(time, "time", ["discrete", "continuous"])
     if not 0.2 < steepness < 1:
         raise ValueError(f"steepness lies between 0.2 and 1, not {steepness!r}.")
@@ -55,7 +58,12 @@ def prior_for_r(
     weight = mean * (1 - mean) / max(variance, 1e-18) - 1
     h = 0.2 + 0.8 * rng.beta(mean * weight, (1 - mean) * weight, size)
     factor = rng.lognormal(0, np.sqrt(np.log1p(not_negative(M_cv, "M_cv") ** 2)), size)
-    rates = _euler_lotka(schedule_of(schedule), 4 * h / (1 - h), factor)
+    rates = _euler_lotka(schedule, 4 * h / (1 - h), factor)
+    if np.quantile(rates, 0.99) > _FASTEST:
+        raise ValueError(
+            "With these inputs a stock could grow over a hundredfold in a year. Check the maturity "
+            "of the youngest ages, and the steepness."
+        )
     logs = np.log(np.expm1(rates) if time == "discrete" else rates)
     return LogNormal(float(np.exp(logs.mean())), float(logs.std()))
 

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from fishlib._typing import Array, Values
+from fishlib.inference._checks import Check
+from fishlib.inference._policy import current_supplied
 from fishlib.inference._spread import Spread, bias_shift
 from fishlib.spm import model
 from fishlib.spm._assessment import Assessment
@@ -44,6 +46,10 @@ class Futures:
 
     def paths(self, rules: Rules) -> Paths:
         return _run(self.fit, self.draws, rules, self.shocks)
+
+    def supplies(self, current_catch: float) -> Check:
+        short = _run(self.fit, self.draws, [("catch", current_catch)], self.shocks[:2])["short"]
+        return current_supplied(float(short.mean()))
 
     def centre(self, rules: Rules) -> Paths | None:
         if self.best is None:

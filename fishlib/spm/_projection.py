@@ -180,12 +180,13 @@ class Projects:
         if not possible:
             verdict = "No catch meets the plan, not even none at all."
         given = [f"The catch in {first - 1} is taken to be {value:,.7g}." for _, value in settled]
+        supplied = [futures.supplies(value) for _, value in settled]
         stated = ", ".join(f"{name} < {limit:g}" for name, limit in limits.items())
         return RiskTable(
             f"{fit.title}, risks of constant catches in {first}–{first + years - 1}",
             (f"The plan: {stated}, with Blim = {plan.Blim:g} Bmsy. Seed {seed}.", *given, verdict),
             table,
-            checks_table([*checks_of(self.checks), _PLAN(possible, verdict)]),  # type: ignore[attr-defined]
+            checks_table([*checks_of(self.checks), *supplied, _PLAN(possible, verdict)]),  # type: ignore[attr-defined]
             low if possible else np.nan,
             len(draws.r),
         )
