@@ -4,6 +4,7 @@ import html
 import io
 import pickle
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -184,6 +185,12 @@ def test_a_users_text_stays_text(hake, tmp_path):
     answer = fl.assess(changed(hake, indices=hake.indices.set_axis([name], axis=1), name=name))
     page = answer.report(tmp_path / "r.html").read_text("utf-8")
     assert "<script>" not in page + answer._repr_html_() and name in text_of(page)
+
+
+def test_an_answer_that_passes_says_what_no_check_can_see(hake):
+    answer = fl.assess(hake, b0=2, seed=1)
+    passing = replace(answer, _checks=answer.checks.assign(passed=True))
+    assert "b0 = 2" in words(passing).split("checks passed")[1].split("What to try")[0]
 
 
 def test_an_answer_can_be_stored(control):

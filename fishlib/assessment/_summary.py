@@ -74,6 +74,7 @@ def summarise(answer: "Answer") -> Summary:
     if answer.usable:
         status = _status(answer)
         verdict = f"Yes. All {len(answer.checks)} checks passed: {_passed(answer)}."
+        verdict = f"{verdict} {answer._unchecked()}".strip()
         if doubts:
             verdict = f"Only with {'this caveat' if len(doubts) == 1 else 'these caveats'}:"
         if not answer.sensitivity.empty:
