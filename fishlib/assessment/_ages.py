@@ -91,8 +91,7 @@ def _from_recruits(work: Work, source: Any) -> Jobs:
         "Per recruit": partial(per_recruit.reference_points, source),
         "Stock–recruit models": partial(recruitment.compare, source),
     }
-    sound = all(check.passed or check.severity != "stop" for check in work.checks)
-    if sound and work.estimates.loc["B/Bmsy", "estimate"] < 1:
+    if not work.stops and work.estimates.loc["B/Bmsy", "estimate"] < 1:
         jobs["Rebuilding"] = lambda: projection.future(source, seed=work.seed).rebuild()
     return jobs
 

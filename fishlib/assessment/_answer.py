@@ -93,8 +93,7 @@ def answer_of(work: Work, stock: AnyStock) -> Answer:
     values = pd.concat([counted(work.sensitivity).T, estimates.loc[HEADLINES, "estimate"]], axis=1)
     fit = work.fit
     if fit is not None:  # so that nothing built on the fit escapes a stop of the answer's own
-        stops = [c for c in work.checks if not c.passed and c.severity == "stop"]
-        stops = [check for check in stops if check.name not in fit.checks.index]
+        stops = [check for check in work.stops if check.name not in fit.checks.index]
         fit = replace(fit, _checks=checks_table([*checks_of(fit.checks), *stops]))
     return Answer(
         f"Assessment of {stock.name}",

@@ -92,7 +92,7 @@ def answer_for(
             _ages.assess_ages(work, stock)
         else:
             _ages.assess_recruits(work, stock)
-    if work.fit is not None and all(c.passed or c.severity != "stop" for c in work.checks):
+    if work.fit is not None and not work.stops:
         options = partial(catch_options, work.fit, seed=work.seed, **work.wishes)
         work.advice = work.attempt(ADVICE, options)
     return answer_of(work, stock)

@@ -16,6 +16,7 @@ from fishlib._text import number, quoted
 from fishlib.assessment import _checks, _refits, _slips
 from fishlib.assessment._work import HEADLINES, Work
 from fishlib.data import Stock
+from fishlib.data._usable import without_lone_values
 from fishlib.inference import LogNormal, Result
 from fishlib.inference._checks import Check, checks_of
 from fishlib.spm import _state_space
@@ -70,7 +71,9 @@ def assess(
 ) -> None:
     q, priors = dict(q or {}), dict(priors or {})
     _require_sense(stock, b0, q, priors)
-    stock = _without_lone_values(stock, work)
+    stock, lone = without_lone_values(stock)
+    if left_out := [name for name in lone if name not in stock.indices]:
+        work.notes.append(f"Left out {quoted(left_out)}: under two values show no change.")
     q = {name: value for name, value in q.items() if name in stock.indices}
     fixed = {f"q[{name}]": value for name, value in q.items()}
     shared: Options = {"b0": b0 or "estimate", "fixed": fixed, "zeros": work.zeros}
@@ -118,14 +121,6 @@ def _require_sense(stock: Stock, b0: float | None, q: Options, priors: Options) 
             raise ValueError(
                 f"priors gives a fl.LogNormal for any of {quoted(known)}, not {name!r}: {prior!r}."
             )
-
-
-def _without_lone_values(stock: Stock, work: Work) -> Stock:
-    enough = (stock.indices > 0).sum() >= 2
-    if enough.all() or not enough.any():
-        return stock
-    work.notes.append(f"Left out {quoted(enough.index[~enough])}: under two values show no change.")
-    return stock.select(*enough.index[enough])
 
 
 def _fit(stock: Stock, options: Options, integrate: bool = False) -> spm.StateSpaceFit:
@@ -224,8 +219,6 @@ def _described(fit: spm.StateSpaceFit) -> str:
 
 
 def _replacement_yield(stock: Stock, q: Mapping[str, float], zeros: Any) -> Result:
-    recent = stock.between(stock.catch.index[-_RECENT_YEARS:][0])
-    enough = (recent.indices > 0).sum() >= 2
-    recent = recent.select(*enough.index[enough]) if enough.any() else recent
+    recent, _ = without_lone_values(stock.between(stock.catch.index[-_RECENT_YEARS:][0]))
     held = {name: value for name, value in q.items() if name in recent.indices}
     return replacement_yield.fit(recent, held, zeros=zeros)

@@ -39,6 +39,11 @@ class Work:
     results: dict[str, Result] = field(default_factory=dict)
     not_run: dict[str, str] = field(default_factory=dict)
 
+    @property
+    def stops(self) -> list[Check]:
+        """The failed checks that forbid the use of the figures."""
+        return [check for check in self.checks if not check.passed and check.severity == "stop"]
+
     def announce(self, step: str) -> None:
         if self.progress:
             print(f"{step}...", flush=True)

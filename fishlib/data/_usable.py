@@ -27,6 +27,13 @@ def require_stock(stock: object) -> Stock:
     return require(stock, Stock, "fl.load, fl.read_stock or fl.Stock")
 
 
+def without_lone_values(stock: Stock) -> tuple[Stock, list[str]]:
+    """The stock less its indices with under two values, and their names. It is whole if all are so."""
+    enough = (stock.indices > 0).sum() >= 2
+    lone = list(enough.index[~enough])
+    return (stock.select(*enough.index[enough]) if lone and enough.any() else stock), lone
+
+
 def positive_indices(owner: str, table: pd.DataFrame, zeros: str) -> tuple[pd.DataFrame, list[str]]:
     """Indices that can be fitted on the log scale, with a note on any zeros left out."""
     one_of(zeros, "zeros", ["error", "missing"])

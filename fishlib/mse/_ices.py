@@ -12,7 +12,7 @@ from fishlib._errors import FitError
 from fishlib._typing import Array
 from fishlib.advice import model, msy_rule
 from fishlib.data import Stock
-from fishlib.mse._procedures import Rule
+from fishlib.mse._procedures import Rule, years_in_force
 from fishlib.mse._seen import Seen, SeenBatch
 from fishlib.spm._weak_priors import weak_priors
 
@@ -28,7 +28,7 @@ class RbRule(Rule):
     every: int = 2
 
     def __call__(self, seen: SeenBatch) -> Array:
-        if (seen.year - seen.memory.setdefault("began", seen.year)) % count(self.every, "every", 1):
+        if years_in_force(seen) % count(self.every, "every", 1):
             return seen.tac
         one_of(self.survey or seen.surveys[0], "survey", seen.surveys)
         index = seen.indices[..., seen.surveys.index(self.survey or seen.surveys[0])]
@@ -56,7 +56,7 @@ class MsyRule:
     fit: Callable[[Stock], Any] | None = None
 
     def __call__(self, seen: Seen) -> float:
-        if (seen.year - seen.memory.setdefault("began", seen.year)) % count(self.every, "every", 1):
+        if years_in_force(seen) % count(self.every, "every", 1):
             return seen.tac
         stock = Stock(seen.catch, seen.indices, name="Simulated")
         try:

@@ -51,9 +51,7 @@ class Quotas(Rule):
         count(len(self.tacs), "The number of TACs", 1)
 
     def __call__(self, seen: SeenBatch) -> Values:
-        return self.tacs[
-            min(seen.year - seen.memory.setdefault("began", seen.year), len(self.tacs) - 1)
-        ]
+        return self.tacs[min(years_in_force(seen), len(self.tacs) - 1)]
 
 
 @dataclass(frozen=True)
@@ -126,6 +124,11 @@ def published_procedures() -> dict[str, TargetRule]:
         "CMP3": TargetRule(gamma_up=0.03, gamma_down=0.07),
         "CMP4": TargetRule(omega=1.05),
     }
+
+
+def years_in_force(seen: Seen | SeenBatch) -> int:
+    """The years since a procedure was first asked for a TAC."""
+    return int(seen.year - seen.memory.setdefault("began", seen.year))
 
 
 def capped(wanted: Array, tac: Array, up: float, down: float) -> Array:

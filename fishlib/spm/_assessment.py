@@ -10,6 +10,7 @@ import pandas as pd
 
 from fishlib._text import quoted
 from fishlib.data import Stock
+from fishlib.data._usable import without_lone_values
 from fishlib.inference import Hindcast, Result, Retrospective, _checks, _peels
 from fishlib.spm._agreement import indices_agree
 from fishlib.spm._checks import assumed
@@ -152,11 +153,7 @@ class Assessment(Result):
 
     def _peeled(self, count: int) -> _peels.Peels["Assessment"]:
         def refit(last: int) -> tuple[Assessment, str]:
-            stock = self.stock.between(None, last)
-            enough = (stock.indices > 0).sum() >= 2
-            young = list(enough.index[~enough])
-            if young and enough.any():
-                stock = stock.select(*enough.index[enough])
+            stock, young = without_lone_values(self.stock.between(None, last))
             note = (
                 f"The fit to {last} has too few values of {quoted(young)} to use." if young else ""
             )
