@@ -107,9 +107,10 @@ def _catch(solution: Solution, catch: float) -> list[Check]:
     largest = solution.largest_catch
     bound = f"{number(largest, 3)} t, the most that meets the plan"
     share = f"{catch / largest:.0%} of {bound}" if largest else "judged against a closed fishery"
-    safe, risks = _within(_at(solution.risk_table(), catch), solution.limits)
+    risks, limits = _at(solution.risk_table(), catch), solution.limits
+    safe = _within(risks, limits) or catch <= largest
     return [
-        _SAFE(safe or catch <= largest, f"At your catch, {risks}"),
+        _SAFE(safe, f"At your catch, {_in_words(risks, limits)}"),
         _USEFUL(catch >= LEAST_CATCH * largest, f"Your catch is {share}."),
     ]
 
@@ -120,10 +121,9 @@ def of_rule(
     """A rule's scores against those of the reference's, which are in a `table` by its catch."""
     caught, theirs = yours["mean catch"], _at(table, largest)
     # A stock may be past a limit under any rule, and then the reference's risk is the standard.
-    floors = {name: risk for name, risk in theirs.items() if name in limits}
-    safe, risks = _within(yours, limits, floors)
+    standards = {name: max(limit, theirs.get(name, 0)) for name, limit in limits.items()}
     return [
-        _RULE_SAFE(safe, f"Under your rule, {risks}"),
+        _RULE_SAFE(_within(yours, standards), f"Under your rule, {_in_words(yours, limits)}"),
         _RULE_USEFUL(
             caught >= LEAST_CATCH * theirs["mean catch"],
             f"Your rule's mean catch is {number(caught, 3)} t, with an AAV of {yours['AAV']:.0%}. "
@@ -132,15 +132,15 @@ def of_rule(
     ]
 
 
-def _within(
-    risks: pd.Series, limits: dict[str, float], floors: dict[str, float] | None = None
-) -> tuple[bool, str]:
-    """Whether the risks are near enough to their limits, and the rest of a sentence on them."""
+def _within(risks: pd.Series, limits: dict[str, float]) -> bool:
+    return all(risks[name] <= MOST_RISK * limit for name, limit in limits.items())
+
+
+def _in_words(risks: pd.Series, limits: dict[str, float]) -> str:
     words = "; ".join(f"{k} is {risks[k]:.0%} (limit {limit:.0%})" for k, limit in limits.items())
     if any(round(risks[name], 2) > limit for name, limit in limits.items()):
         words += f". A risk may be {MOST_RISK:g} times its limit, as sound analyses differ"
-    allowed = {k: MOST_RISK * max(limit, (floors or {}).get(k, 0)) for k, limit in limits.items()}
-    return all(risks[name] <= most for name, most in allowed.items()), f"{words}."
+    return f"{words}."
 
 
 def _at(table: pd.DataFrame, catch: float) -> pd.Series:

@@ -81,7 +81,7 @@ class Graph:
     def _build(self, p: Symbols, inputs: Symbols) -> tuple[Symbols, Symbols]:
         """The terms of the likelihood and what is reported, from the parameters `p`."""
         stock, (years, ages) = self.stock, self.shape
-        # An M that is held comes in as an input, since its derivative takes an eighth of a gradient.
+        # An M that is held comes in as an input, which spares each gradient its derivative.
         mean_M = casadi.exp(p["M"]) if self.form.estimates_M else inputs["mean M"]
         M = inputs["M"].reshape((ages, years)) * mean_M
         M0 = M[:, 0] if self.form.equilibrium_M is None else DM([self.form.equilibrium_M] * ages)

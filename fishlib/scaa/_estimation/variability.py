@@ -12,7 +12,7 @@ import numpy as np
 from scipy import stats
 
 from fishlib._typing import Array
-from fishlib.inference._newton import Minimum
+from fishlib.inference._newton import NUDGE, Minimum
 from fishlib.scaa._estimation.search import Problem
 from fishlib.scaa._stepped import STEP
 
@@ -84,7 +84,7 @@ def _overstated(problem: Problem, best: Minimum, responses: Array) -> Array:
     squared = problem.objective(weights=weights * weights.clip(max=1))
     gradient, curvatures = squared(best.theta)[1], np.zeros(responses.shape[1])
     for i, response in enumerate(responses.T):  # fewer gradients than a whole Hessian takes
-        step = 1e-7 / max(np.abs(response).max(), 1e-100)
+        step = NUDGE / max(np.abs(response).max(), 1e-100)
         curvatures[i] = (squared(best.theta + step * response)[1] - gradient) @ response / step
     return np.nan_to_num((best.hessian @ responses * responses).sum(axis=0) - curvatures).clip(0)
 
