@@ -30,6 +30,15 @@ with capture_output():
     exec({code!r})
 matplotlib.pyplot.close("all")
 """
+# A limit that does not bind changes no picture, so each frame is numbered, as the baseline's are.
+NUMBERED = """
+import itertools, fishlib.drawing._svg as svg
+def numbered(*arguments, render=svg.render, frames=itertools.count()):
+    drawn = render(*arguments)
+    return drawn._replace(svg=drawn.svg + b"<!--%d-->" % next(frames))
+svg.render = numbered
+app
+"""
 INTERACT = """
 import fishlib as fl, sys, ipywidgets, matplotlib.pyplot as plt, seaborn
 from fishlib.scaa import _pictures as ages
@@ -112,7 +121,7 @@ def cases_of(app):
     cases, waiting = [], []
     for label, value in options[: 2 if key == "show" else None]:  # every model's picture is alike
         menus = {key: value} if key else {}
-        if app._waiting(app._opening | menus) and app._waiting(app._opening | menus):
+        if app._waiting(app._opening | menus):
             waiting.append(label)
             continue
         app.set(**app._opening | menus)
@@ -174,7 +183,7 @@ def timed(page, address, folder, name, code):
     cases, waiting = cases_of(namespace["app"])
     if not cases:
         return [], len(waiting)
-    write(folder / f"quick_{name}.ipynb", f"{code}\napp")
+    write(folder / f"quick_{name}.ipynb", code + NUMBERED)
     write(folder / f"slow_{name}.ipynb", code + INTERACT.format(cases=cases))
     ours = list(in_the_app(page, address, f"quick_{name}", namespace["app"], cases))
     pairs = list(zip(by_interact(page, address, name, cases), ours, strict=True))

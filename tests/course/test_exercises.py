@@ -108,6 +108,9 @@ def test_a_loop_that_never_ends_is_stopped(monkeypatch):
     monkeypatch.setattr(student_code, "SECONDS", 0.05)
     for answer in (endless, lambda *case: student_code.Own(endless)(*case)):
         assert "Does every loop come to an end?" in check("1.path", answer).message
+    said = fit_by_hand(endless)._messages.value
+    assert "while K &gt; 0" in said or "K += 0" in said
+    assert "Does every loop come to an end?" in said
 
 
 def test_a_function_cannot_spoil_its_inputs():

@@ -71,20 +71,13 @@ class Own:
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         try:
-            with _watched():
+            with watched(self.__name__):
                 result = self._runs(
                     *map(_copied, arguments), **{k: _copied(v) for k, v in named.items()}
                 )
                 result = list(result) if isinstance(result, Iterator) else result
         except OwnError:
             raise
-        except _Overrun as error:
-            if _running.now:
-                raise
-            raise TooSlowError(
-                f"Your {self.__name__} was still running after {SECONDS:g} seconds{_place(error)}. "
-                "Does every loop come to an end?"
-            ) from None
         except (Exception, SystemExit) as error:
             raise OwnError(
                 f"Your {self.__name__} stopped{_place(error)}, with {type(error).__name__}: "
@@ -148,8 +141,8 @@ def _place(error: BaseException) -> str:
 
 
 @contextmanager
-def _watched() -> Iterator[None]:
-    """Silence warnings, and end a loop that never would. One function may call another."""
+def watched(name: str) -> Iterator[None]:
+    """Silence warnings, and end a loop that never would. The calls inside share this one watch."""
     if getattr(_running, "now", False):
         yield
         return
@@ -162,6 +155,11 @@ def _watched() -> Iterator[None]:
         timer.start()
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
             yield
+    except _Overrun as error:
+        raise TooSlowError(
+            f"Your {name} was still running after {SECONDS:g} seconds{_place(error)}. "
+            "Does every loop come to an end?"
+        ) from None
     finally:
         timer.cancel()
         _running.now = False

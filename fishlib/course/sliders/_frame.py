@@ -1,13 +1,14 @@
 """What the sliders that run a student's functions share."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fishlib._typing import Array
-from fishlib.course._exercises.student_code import Own, OwnError
+from fishlib.course._exercises.student_code import Own, OwnError, watched
 from fishlib.drawing._picture import Panel, Picture
 from fishlib.inference import Result
 from fishlib.inference._checks import checks_table
@@ -25,7 +26,9 @@ def sliders(
 
     def guarded(**values: Any) -> View:
         try:
-            return compute(**values)
+            # A watch on each of hundreds of calls would cost more than they do.
+            with nullcontext() if slow else watched("function"):
+                return compute(**values)
         except OwnError:
             raise
         except (AssertionError, LookupError, TypeError, ValueError) as error:

@@ -8,6 +8,7 @@ from scipy import stats
 
 from fishlib import spm
 from fishlib._text import number
+from fishlib._typing import Array
 from fishlib.course._exercises.student_code import own
 from fishlib.course.sliders._frame import StudentFunction, require, sliders, view
 from fishlib.data import load
@@ -31,17 +32,16 @@ def choose_sigma(negative_log_likelihood: StudentFunction) -> App:
     def fit_at(b0: float) -> spm.Fit:
         return spm.fit(hake, b0)
 
-    def score(b0: float, sigma: float) -> float:
-        nll = np.asarray(likelihood(index, fit_at(b0).fitted["cpue"].to_numpy(), sigma), float)
+    def score(fitted: Array, sigma: float) -> float:
+        nll = np.asarray(likelihood(index, fitted, sigma), float)
         require(nll.size == 1 and np.isfinite(nll).all(), likelihood, "one finite number")
         return nll.item()
 
-    @cache
-    def scores(b0: float) -> pd.Series:
-        return pd.Series([score(b0, sigma) for sigma in _SIGMAS], pd.Index(_SIGMAS, name="sigma"))
-
     def compute(sigma: float, b0: float) -> View:
-        fit, nll, curve = fit_at(b0), score(b0, sigma), scores(b0)
+        fit = fit_at(b0)
+        fitted = fit.fitted["cpue"].to_numpy()
+        nll, scores = score(fitted, sigma), [score(fitted, value) for value in _SIGMAS]
+        curve = pd.Series(scores, pd.Index(_SIGMAS, name="sigma"))
         residuals = fit.residuals["cpue"].to_numpy()
 
         def densities(ax: style.Axes) -> None:

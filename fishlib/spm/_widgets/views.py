@@ -1,6 +1,7 @@
 """What the app and the sliders show of each kind of result."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from fishlib._text import number, probability
@@ -105,10 +106,15 @@ def of_peels(fit: Assessment, kind: str, lines: Sequence[str]) -> View:
     )
 
 
+@lru_cache(maxsize=1)  # it does not depend on the catch, so that slider need not wait for it
+def _largest_catch(draws: Projects, years: int) -> float:
+    return draws.risk_table([], years=years, seed=1).largest_catch
+
+
 def of_projection(draws: Projects, catch: float, years: int, lines: Sequence[str]) -> View:
     """`lines` is the source that makes ``draws``."""
     projection = draws.project(years, catch=catch, seed=1)
-    largest = draws.risk_table([], years=years, seed=1).largest_catch
+    largest = _largest_catch(draws, years)
     risks = projection.risks()
     count = len(projection.trajectories())
     unit = projection.fit.stock.unit
