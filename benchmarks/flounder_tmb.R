@@ -25,11 +25,11 @@ cold <- function() minimise(model(0.1), minimise(model(0.3))$par)
 
 fitting <- median(replicate(5, clock(cold())))
 best <- cold()
-refitting <- median(replicate(5, clock(minimise(model(0.1, 0.15), best$par))))
+refitting <- median(replicate(15, clock(minimise(model(0.1, 0.15), best$par))))
 with_errors <- function() {
   object <- model(0.1, 0.15)
   sdreport(object, minimise(object, best$par)$par)
 }
-reporting <- median(replicate(5, clock(with_errors())))
+reporting <- median(replicate(15, clock(with_errors())))
 report <- model(0.1)$report(best$par)
 cat("\nRESULT", compiling, fitting, refitting, reporting, sprintf("%.6f", c(best$objective, tail(report$SSB, 1), report$K)), "\n")

@@ -90,7 +90,8 @@ class Problem:
             "smoothing": settings.smoothing,
         }
         self._vector = graph.inputs.join(self._inputs)
-        self._reports: deque[tuple[bytes, Array]] = deque(maxlen=2 * graph.parameters.size)
+        self._reports: deque[tuple[bytes, Array]] = deque(maxlen=graph.parameters.size + 2)
+        self._around: tuple[Minimum, tuple[Array, Array]] | None = None
         limits: dict[str, Any] = dict.fromkeys(graph.parameters.at, (-12, 4)) | {
             "recruits": (-15, 12),
             "F": (-20, np.log(model.HIGHEST_F["baranov"])),
@@ -137,12 +138,18 @@ class Problem:
 
         The slopes are from the points of its Hessian, whose reports are usually still at hand.
         """
-        directions = np.vstack([0 * best.theta, np.eye(len(best.theta))[best.moving]])
-        known, points = dict(self._reports), best.theta + NUDGE * directions
-        reports = np.array(
-            [known[k] if (k := p.tobytes()) in known else self.report(p) for p in points]
-        )
-        return best.theta + STEP * directions, reports[0] + (reports - reports[0]) * STEP / NUDGE
+        if self._around is None or self._around[0] is not best:
+            directions = np.vstack([0 * best.theta, np.eye(len(best.theta))[best.moving]])
+            known, reports = (
+                dict(self._reports),
+                np.empty((len(directions), self.graph.outputs.size)),
+            )
+            self._reports.clear()
+            for row, point in zip(reports, best.theta + NUDGE * directions, strict=True):
+                row[:] = known.pop(k) if (k := point.tobytes()) in known else self.report(point)
+                row[:] = reports[0] + (row - reports[0]) * STEP / NUDGE
+            self._around = best, (best.theta + STEP * directions, reports)
+        return self._around[1]
 
     def last_SSB(self, theta: Array) -> float:
         return float(self.report(theta)[self.graph.outputs.at["SSB"]][-1] * self.graph.catch_scale)

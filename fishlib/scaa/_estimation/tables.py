@@ -121,8 +121,9 @@ class Tables(Stepped):
         rows |= {"R0": np.exp(p["R0"][0]) * self.fish, "M": np.exp(p["M"][0]), "theta": SSB[0] / K}
         rows["phi"] = p["phi"][0] * self.peak(graph.curves[0].name)
         added: dict[str, float] = {}
+        sampled = dict(zip(graph.indices, graph.indices.to_numpy().T > 0, strict=True))
         for name in self.surveys:
-            errors, seen = graph.errors[name], graph.indices[name].notna().to_numpy()
+            errors, seen = graph.errors[name], sampled[name]
             rows[f"q[{name}]"] = self.survey(name).q
             rows[f"sigma[{name}]"] = sigma = self._sigma(name)
             added[f"q[{name}]"] = sigma[0] ** 2 / (errors.spread[seen] ** -2).sum()
@@ -131,7 +132,7 @@ class Tables(Stepped):
             for kind in ("sigma_ages", "sample_size"):
                 if f"{kind} {fleet.name}" in values:
                     rows[f"{kind}[{fleet.name}]"] = values[f"{kind} {fleet.name}"][0]
-            added[f"sigma_ages[{fleet.name}]"] = 0.5 / fleet.observed.count().sum()
+            added[f"sigma_ages[{fleet.name}]"] = 0.5 / np.isfinite(fleet.observed.to_numpy()).sum()
         rows["sigma_R_out"] = np.sqrt((values["deviations"] ** 2).mean(axis=0))
         rows["sigma_R"] = np.full_like(K, self.problem.sigma_R)
         return rows, added
