@@ -22,6 +22,15 @@ from fishlib.course._delivery.copy import copy_course
 
 APPS = sorted(path.stem for path in Path(__file__).parents[1].glob("notebooks/*.ipynb"))
 PRESSES, OPENINGS = 5, 3
+LAPTOP = {"width": 1366, "height": 768}
+OLDER = [  # the sliders that only students' older copies of the lessons use
+    "spm.sliders.by_hand(fl.load('namibian_hake'))",
+    "spm.sliders.hold_r(fl.load('namibian_hake'), b0=2)",
+    "spm.sliders.risk(fl.load('namibian_hake'))",
+    "spm.sliders.hold_msy(fl.load('redfish_3ln').between(1959, 2013))",
+    "spm.sliders.prior(fl.load('south_atlantic_albacore'))",
+    "per_recruit.sliders.mesh_and_mortality(fl.load('gulf_of_maine_cod'))",
+]
 BARE = "import matplotlib.pyplot as plt\nplt.plot([1, 3, 2])\nplt.show()"
 QUIETLY = """
 import matplotlib.pyplot
@@ -112,6 +121,9 @@ def in_lessons(folder):
                     yield f"{path.name[:3]}_{last.partition('(')[0]}", f"{code}app = {last}"
             elif cell.cell_type == "code":
                 earlier.append(cell.source)
+    for call in OLDER:
+        module, _, name = call.partition("(")[0].rpartition(".")
+        yield f"older_{name}", f"import fishlib as fl, fishlib.{module}\napp = fl.{call}"
 
 
 def cases_of(app):
@@ -121,10 +133,11 @@ def cases_of(app):
     cases, waiting = [], []
     for label, value in options[: 2 if key == "show" else None]:  # every model's picture is alike
         menus = {key: value} if key else {}
-        if app._waiting(app._opening | menus):
+        app.set(**app._opening)
+        app.set(**menus)  # which may choose the model that the picture needs
+        if app._waiting(app._values()):
             waiting.append(label)
             continue
-        app.set(**app._opening | menus)
         for name, control in app.controls.items():
             if hasattr(control, "step") and control.layout.display != "none":
                 has_room = control.value + PRESSES * control.step <= control.max
@@ -142,40 +155,35 @@ def opening(page, address, name):
     return perf_counter() - began
 
 
-def pressing(page, label, step):
-    page.wait_for_timeout(700)
-    slider = page.locator(".widget-slider", has=page.get_by_text(label, exact=True))
-    times = []
-    for _ in range(PRESSES):
-        page.wait_for_timeout(100)
-        key = "ArrowRight" if step > 0 else "ArrowLeft"
-        times.append(slider.locator("[role=slider]").evaluate(PRESS, key))
-    return median(times)
-
-
-def in_the_app(page, address, name, app, cases):
-    """Each view has a page of its own, so that none gains from what another has cached."""
+def side_by_side(pages, address, name, app, cases):
+    """The baseline's time and ours for each case. The two pages are pressed in turn."""
+    theirs, ours = pages
+    opening(theirs, address, f"slow_{name}")
     shown = None
-    for menus, slider, step in cases:
-        if menus != shown:
-            opening(page, address, name)
-        page.get_by_role("button", name="Reset").click()
+    for position, (menus, slider, step) in enumerate(cases):
+        if menus != shown:  # a new page, so that no view gains from what another has cached
+            opening(ours, address, f"quick_{name}")
+        ours.get_by_role("button", name="Reset").click()
         for key, value in (shown := menus).items():
             label = next(label for label, v in app.controls[key].options if v == value)
-            page.get_by_label("Picture", exact=True).select_option(label=label)
-        yield pressing(page, app.controls[slider].description, step)
+            ours.get_by_label("Picture", exact=True).select_option(label=label)
+        theirs.get_by_label("case").select_option(index=position)
+        theirs.locator("[role=slider]").press("Home")
+        theirs.wait_for_timeout(2200)
+        label = app.controls[slider].description
+        rounds = [(press(theirs, "presses", 1), press(ours, label, step)) for _ in range(PRESSES)]
+        yield tuple(map(median, zip(*rounds, strict=True)))
 
 
-def by_interact(page, address, name, cases):
-    opening(page, address, f"slow_{name}")
-    for position in range(len(cases)):
-        page.get_by_label("case").select_option(index=position)
-        page.locator("[role=slider]").press("Home")
-        page.wait_for_timeout(1500)
-        yield pressing(page, "presses", 1)
+def press(page, label, step):
+    page.wait_for_timeout(100)
+    slider = page.locator(".widget-slider", has=page.get_by_text(label, exact=True))
+    return slider.locator("[role=slider]").evaluate(
+        PRESS, "ArrowRight" if step > 0 else "ArrowLeft"
+    )
 
 
-def timed(page, address, folder, name, code):
+def timed(pages, address, folder, name, code):
     """Pairs of the baseline's time and ours, and the number of views on a button."""
     namespace = {}
     with redirect_stdout(io.StringIO()):
@@ -185,8 +193,7 @@ def timed(page, address, folder, name, code):
         return [], len(waiting)
     write(folder / f"quick_{name}.ipynb", code + NUMBERED)
     write(folder / f"slow_{name}.ipynb", code + INTERACT.format(cases=cases))
-    ours = list(in_the_app(page, address, f"quick_{name}", namespace["app"], cases))
-    pairs = list(zip(by_interact(page, address, name, cases), ours, strict=True))
+    pairs = list(side_by_side(pages, address, name, namespace["app"], cases))
     for case, (theirs, own) in zip(cases, pairs, strict=True) if "-v" in sys.argv else ():
         print(f"{name} {case}: {theirs:.3f} / {own:.3f} = {theirs / own:.1f}", flush=True)
     return pairs, len(waiting)
@@ -206,16 +213,16 @@ def rows():
         copy_course(folder.parent)
         write(folder / "bare.ipynb", BARE)
         with browser_on(folder.parent) as (browser, address, _):
-            page = browser.new_page(viewport={"width": 1366, "height": 768})
+            page, _ = pages = [browser.new_page(viewport=LAPTOP) for _ in range(2)]
             bare = median(opening(page, address, "bare") for _ in range(2 + OPENINGS))
             for name in filter(APPS.__contains__, chosen):
                 first = median(opening(page, address, name) for _ in range(OPENINGS))
                 opens = f"; opens in {first:.1f} s, {first / bare:.1f} × a bare page"
-                found = timed(page, address, folder, name, made(folder, name))
+                found = timed(pages, address, folder, name, made(folder, name))
                 yield worst(f"App: {name.replace('_', ' ')}", *found, opens)
             if "lessons" in chosen:
                 each = [
-                    timed(page, address, folder, *one)
+                    timed(pages, address, folder, *one)
                     for one in in_lessons(folder.parent / "lessons")
                 ]
                 pairs = [pair for some, _ in each for pair in some]

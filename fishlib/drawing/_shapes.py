@@ -47,8 +47,8 @@ def _path(x: Array, y: Array) -> str:
     """Path data through the points, broken wherever one is missing."""
     finite = np.isfinite(x + y)
     joined = np.r_[False, finite[:-1]][finite].tolist() if len(x) else []
-    points = zip(joined, x[finite].tolist(), y[finite].tolist(), strict=True)
-    return "".join([f"{'L' if on else 'M'}{a:.1f} {b:.1f}" for on, a, b in points])
+    form = "".join(["L%.1f %.1f" if on else "M%.1f %.1f" for on in joined])
+    return form % tuple(np.stack([x, y], -1)[finite].ravel().tolist())
 
 
 def line(x: Array, y: Array, look: dict[str, Any]) -> str:

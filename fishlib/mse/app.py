@@ -29,6 +29,9 @@ _PICTURES = {
     "Catch against biomass": "trade-off",
     "Status through time": "kobe",
 }
+_SLOW = dict.fromkeys(["statistics", "trade-off"], "Running the rule on every model.") | {
+    "kobe": "Running the rule, and any that are pinned."
+}
 _MADE_UP = "A made-up illustration, tuned to a paper's findings, and so no evidence for them."
 _MOST_PINNED = 4
 _LIMIT = 0.3  # of Bmsy
@@ -68,9 +71,7 @@ class _ProcedureApp(MethodApp):
         set_options(self.controls["model"], {name: i for i, name in enumerate(_models(stock)[0])})
 
     def _waiting(self, values: dict[str, Any]) -> str:
-        return "Running the rule on every model." * (
-            values["picture"] in ("statistics", "trade-off")
-        )
+        return _SLOW.get(values["picture"], "")
 
     def _make_view(
         self,

@@ -212,7 +212,8 @@ def _estimates(
     """Intervals by the delta method, kept to the values that each quantity can take."""
     signed = ["phi", "slope", "alpha", "beta"] if problem.spec.form == "RK" else ["phi"]
     table = _intervals.normal_table(quantities, theta, covariance, level, signed)
-    ends = ["lower", "upper"]
+    values = table.to_numpy(copy=True)[:, :4]
     for name, limits in problem.ranges().items():
-        table.loc[name, ends] = table.loc[name, ends].clip(*limits)
-    return table.drop(columns="cv")
+        ends = values[table.index.get_loc(name), 2:]
+        ends.clip(*limits, out=ends)
+    return _intervals.estimates_table(table.index, *values.T)

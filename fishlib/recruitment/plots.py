@@ -42,11 +42,16 @@ def curves(ax: Axes, fits: Mapping[str, Fit], reach: float, credible: int = 24) 
 def yields(ax: Axes, fits: Mapping[str, Fit], credible: int = 24) -> None:
     """Long-run yield against F."""
     first = next(iter(fits.values()))
-    for position, (name, fit) in enumerate(fits.items()):
-        ax.plot(fit.equilibrium()["yield"], **_look(position, name, credible))
     leading = list(fits.values())[: max(credible, 1)]
-    highest = pd.DataFrame([fit.estimates["estimate"] for fit in leading]).max()
-    ax.set(xlim=(0, min(2, 3 * highest["Fmsy"] + 0.05)), ylim=(0, 1.15 * highest["MSY"] or 1))
+    Fmsy, MSY = (
+        np.fmax.reduce([fit._estimates.at[name, "estimate"] for fit in leading])
+        for name in ("Fmsy", "MSY")
+    )
+    reach = min(2, 3 * Fmsy + 0.05)
+    for position, (name, fit) in enumerate(fits.items()):
+        curve = fit.equilibrium()["yield"].loc[: 1.1 * reach]
+        ax.plot(curve, **_look(position, name, credible))
+    ax.set(xlim=(0, reach), ylim=(0, 1.15 * MSY or 1))
     title = f"Long-run yield, {first._problem.average} curve"
     x_label = F_axis(schedule_of(first._problem.schedule))
     style.label(ax, title, x_label, style.with_unit("Yield", first.stock.unit))

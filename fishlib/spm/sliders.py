@@ -200,7 +200,7 @@ def risk(stock: Stock, *, n: int = 999, seed: int = 1) -> App:
         boot = spm.fit(stock, b0).bootstrap(n, seed=seed)
         return views.of_bootstrap(boot, "status", limit / 100, lines)
 
-    return App({"limit": limit_slider(), "b0": b0_slider()}, compute)
+    return App({"limit": limit_slider(), "b0": b0_slider()}, compute, slow="Bootstrapping.")
 
 
 def _refitting(
@@ -220,7 +220,7 @@ def _refitting(
         lines += ["fit.plot('fit')", f"fit.plot({'residuals' if panel == 'by year' else panel!r})"]
         return views.of_fit(fit, _two_panels(fit, "index", panel), lines, names)
 
-    return App(controls, compute)
+    return App(controls, compute, slow="Fitting the model." * (function == "state_space"))
 
 
 def _two_panels(fit: spm.Assessment, left: str, right: str) -> Picture:

@@ -65,7 +65,7 @@ def test_the_worked_examples():
 
 def test_the_slider(hake_2K, lesson):
     app, curves = choose_sigma(negative_log_likelihood), {}
-    for b0, sigma in [(0.5, 0.05), (0.5, 0.4), (3, 0.05), (3, 0.4), (1, 0.1), (2, 0.1)]:
+    for b0, sigma in [(1, 0.05), (1, 0.4), (2, 0.05), (2, 0.4), (1, 0.1), (2, 0.1)]:
         app.set(b0=b0, sigma=sigma)
         curves[b0] = app.result.estimates["NLL"]
         assert f"{curves[b0][sigma]:.2f}".replace("-", "−") in app._numbers.value

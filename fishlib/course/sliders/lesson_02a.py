@@ -14,7 +14,7 @@ from fishlib.course.sliders._frame import StudentFunction, require, sliders, vie
 from fishlib.data import load
 from fishlib.drawing import _style as style
 from fishlib.ui._app import App
-from fishlib.ui._controls import slider
+from fishlib.ui._controls import choice, slider
 from fishlib.ui._view import Headline, View
 
 __all__ = ["choose_sigma"]
@@ -24,7 +24,7 @@ _ERRORS = np.linspace(-0.8, 0.8, 321)
 
 
 def choose_sigma(negative_log_likelihood: StudentFunction) -> App:
-    """Sliders for σ and b0, with the score that your `negative_log_likelihood` gives the hake fit."""
+    """A slider for σ, with the score that your `negative_log_likelihood` gives either hake fit."""
     likelihood, hake = own(negative_log_likelihood), load("namibian_hake")
     index = hake.indices["cpue"].to_numpy()
 
@@ -75,6 +75,6 @@ def choose_sigma(negative_log_likelihood: StudentFunction) -> App:
 
     controls = {
         "sigma": slider("Standard deviation σ", 0.3, 0.05, 0.4, 0.005),
-        "b0": slider("Starting biomass b0 (share of K)", 1.0, 0.5, 3.0, 0.1),
+        "b0": choice("Starting biomass b0", {"1 (at K)": 1.0, "2 (at twice K)": 2.0}),
     }
     return sliders(controls, compute)

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from fishlib import _progress
 from fishlib._text import number
 from fishlib._typing import Array
 from fishlib.course._exercises.student_code import Own, OwnError, own
@@ -69,7 +70,7 @@ def pure_noise(replacement_ratio: StudentFunction) -> App:
 
     def compute(survey: float, catches: float) -> View:
         catch, index = np.exp(catches * draws[0]), np.exp(survey * draws[1])
-        psi = np.array([_ratios(ratio, series, 5) for series in index])
+        psi = np.array([_ratios(ratio, series, 5) for series in _progress.steps(index)])
         correlations = pd.Series(model.log_correlation(model.relative_F(catch, index), psi))
         return view(
             ratio,
@@ -87,7 +88,7 @@ def pure_noise(replacement_ratio: StudentFunction) -> App:
         "survey": slider("Noise in the survey (SD of logs)", 0.6, 0.05, 1.0, 0.05),
         "catches": slider("Noise in the catches (SD of logs)", 0.1, 0.05, 1.0, 0.05),
     }
-    return sliders(controls, compute)
+    return sliders(controls, compute, slow=f"Running your function on {_STOCKS} stocks.")
 
 
 def _ratios(ratio: Own, index: Array, window: int) -> Array:

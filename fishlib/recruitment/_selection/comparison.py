@@ -171,7 +171,7 @@ def _averaged(credible: pd.DataFrame, fits: Mapping[str, Fit]) -> pd.DataFrame:
     values, weights = credible[_POINTS].astype(float), credible["probability"]
     mean = values.mul(weights, axis=0).sum(min_count=1)
     within = np.reshape(
-        [fits[name]._estimates.loc[_POINTS, "se"] for name in credible.index], (-1, 3)
+        [fits[name]._estimates.at[key, "se"] for name in credible.index for key in _POINTS], (-1, 3)
     )
     se = np.sqrt((within**2 + (values - mean) ** 2).mul(weights, axis=0).sum(min_count=1))
     return pd.DataFrame(
