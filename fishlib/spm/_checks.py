@@ -91,10 +91,11 @@ def _identifiable(setup: Setup, estimates: pd.DataFrame) -> Check:
     """Whether the data pin down each parameter of the dynamics."""
     if not setup.dynamics:
         return _IDENTIFIABLE(True, "The dynamics are fixed.")
-    ends = np.log(estimates.loc[setup.dynamics, ["lower", "upper"]].clip(1e-100, 1e100))
+    ends = [[estimates.at[name, end] for name in setup.dynamics] for end in ("lower", "upper")]
+    lower, upper = np.log(np.clip(ends, 1e-100, 1e100))
     # Intervals at another level are rescaled to 95%, so that the level changes no verdict.
     wanted, used = stats.t.ppf([0.975, (1 + setup.settings.level) / 2], setup.df)
-    spans = np.exp(((ends["upper"] - ends["lower"]) * wanted / used).clip(upper=50))
+    spans = pd.Series(np.exp(((upper - lower) * wanted / used).clip(max=50)), setup.dynamics)
     widest = spans.idxmax()
     factor = f"{spans[widest]:.1f}" if spans[widest] < 1000 else "more than 1,000"
     finding = f"The 95% interval for {widest} spans a factor of {factor}"

@@ -38,6 +38,7 @@ _NEEDS = {
     "priors": ("bayes",),
 }
 _SLOW = {
+    "data": "Fitting the model.",
     "surface": "Mapping the likelihood.",
     "profile": "Tracing the profiles.",
     **dict.fromkeys(["bootstrap", "projection"], "Drawing plausible stocks."),

@@ -56,9 +56,9 @@ def biomass(catch: Array, r: Values, K: Values, b0: Values = 1.0, n: Values = 2.
     A negative value means that the stock has run out. Its size is the catch that was not there.
     """
     path, trace = _empty(len(catch) + 1, r, K, b0, n), _TRACE * K
-    path[0] = b0 * K
+    path[0] = now = b0 * K
     for year, removed in enumerate(catch):
-        path[year + 1] = step(np.maximum(path[year], trace), removed, r, K, n)
+        path[year + 1] = now = step(np.maximum(now, trace), removed, r, K, n)
     return np.moveaxis(path, 0, -1)
 
 

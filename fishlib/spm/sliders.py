@@ -38,6 +38,8 @@ __all__ = [
     "starting_biomass",
 ]
 
+_FITTING = "Fitting the model."
+
 
 def by_hand(stock: Stock) -> App:
     """Sliders for r and K, and the sum of squares that they give."""
@@ -67,7 +69,7 @@ def by_hand(stock: Stock) -> App:
 def starting_biomass(stock: Stock) -> App:
     """A slider for b0, with the refitted model and its residuals."""
     names = ["sigma", "r", "K", "MSY", "B/Bmsy"]
-    return _refitting(stock, {"b0": b0_slider()}, dict, "by year", names)
+    return _refitting(stock, {"b0": b0_slider()}, dict, "by year", names, slow="")
 
 
 def hold_msy(stock: Stock) -> App:
@@ -187,7 +189,7 @@ def hold_r(stock: Stock, b0: float = 1.0) -> App:
         )
 
     opening = round(float(profile.estimates.loc["r", "estimate"]), 2)
-    return App({"r": r_slider(opening)}, compute)
+    return App({"r": r_slider(opening)}, compute, slow=_FITTING)
 
 
 def risk(stock: Stock, *, n: int = 999, seed: int = 1) -> App:
@@ -210,6 +212,7 @@ def _refitting(
     panel: str,
     names: Sequence[str] = views.HEADLINES,
     function: str = "fit",
+    slow: str = _FITTING,
 ) -> App:
     """Controls that refit the model, shown as the fit to the indices and one other `panel`."""
 
@@ -220,7 +223,7 @@ def _refitting(
         lines += ["fit.plot('fit')", f"fit.plot({'residuals' if panel == 'by year' else panel!r})"]
         return views.of_fit(fit, _two_panels(fit, "index", panel), lines, names)
 
-    return App(controls, compute, slow="Fitting the model." * (function == "state_space"))
+    return App(controls, compute, slow=slow)
 
 
 def _two_panels(fit: spm.Assessment, left: str, right: str) -> Picture:

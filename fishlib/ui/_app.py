@@ -151,7 +151,7 @@ class App(widgets.VBox):
             self._refresh()
         elif not self._behind:
             self._behind, self._download.value, self._download.disabled = True, False, True
-            self._fade("This view is slow.", "Set the sliders, and then press Run.", "neutral")
+            self._fade("Not drawn yet.", "Set the sliders, and then press Run.", "neutral")
             reveal(self._run, True)
 
     def _catch_up(self) -> None:

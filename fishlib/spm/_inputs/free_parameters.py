@@ -35,10 +35,12 @@ class Parameters:
     def values(self, theta: Array) -> dict[str, Any]:
         """Every parameter by name, on the natural scale. All but a fixed n are arrays."""
         values = self.complete(list(np.exp(np.moveaxis(theta, -1, 0))))
-        return {
-            name: value if name == "n" else np.broadcast_to(value, theta.shape[:-1])
-            for name, value in values.items()
-        }
+        for name in values.keys() - {"n"}:
+            value = values[name]
+            values[name] = (
+                np.asarray(value) if name in self.free else np.full(theta.shape[:-1], value)
+            )
+        return values
 
     def complete(self, free: list[Any]) -> dict[str, Any]:
         """Add the fixed parameters to the free ones, and whichever a fixed MSY implies."""
