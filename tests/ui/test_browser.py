@@ -160,6 +160,19 @@ def test_a_page_outlives_scripts_that_the_network_drops(page, voila):
     assert len(dropped) > 4
 
 
+def test_a_page_outlives_a_first_connection_that_fails(page, voila):
+    """The browser then tries again in an older protocol, which must not stop the server."""
+    page.add_init_script(
+        """window.sockets = [];
+        window.WebSocket = class extends WebSocket { constructor(url, protocols) {
+            super(sockets.length ? url : url.replace('/channels', '/nowhere'), protocols);
+            sockets.push(this) } }"""
+    )
+    visit(page, voila, "notebooks/surplus_production.ipynb")
+    move_first_slider(page.locator(".fishlib-app"))
+    assert page.evaluate("sockets.map(socket => socket.protocol)") == ["", ""]
+
+
 def test_a_drag_does_not_queue_stale_frames(page, voila):
     visit(page, voila, "notebooks/surplus_production.ipynb")
     expect(page.locator(".fishlib-numbers")).to_contain_text("2,823")

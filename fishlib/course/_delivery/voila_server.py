@@ -7,11 +7,13 @@ from typing import Any, ClassVar
 from jupyter_server.base.handlers import JupyterHandler
 from jupyter_server.utils import url_path_join
 from tornado.web import HTTPError, RedirectHandler
+from tornado.websocket import WebSocketHandler
 from traitlets.config import Config
 from voila import notebook_renderer
 from voila.app import Voila
 from voila.static_file_handler import AllowListFileHandler
 from voila.tornado.handler import TornadoVoilaHandler
+from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
 from fishlib.course._delivery import forked_kernels, voila_pages
 from fishlib.course._delivery.copy import START_PAGE
@@ -29,7 +31,22 @@ class _FileHandler(JupyterHandler, AllowListFileHandler):
             raise HTTPError(403)
 
 
-_OWN_HANDLERS = {TornadoVoilaHandler: voila_pages.PageHandler, AllowListFileHandler: _FileHandler}
+class _Socket(VoilaKernelWebsocketHandler):
+    """A browser whose first connection fails tries again in an older protocol, as behind some proxies.
+
+    Voila's own reads a picture in that as if in the newer, and then the server hangs for everyone.
+    """
+
+    def write_message(self, message: Any, binary: bool = False) -> Any:
+        sender = VoilaKernelWebsocketHandler if self.selected_subprotocol else WebSocketHandler
+        return sender.write_message(self, message, binary)
+
+
+_OWN_HANDLERS = {
+    TornadoVoilaHandler: voila_pages.PageHandler,
+    AllowListFileHandler: _FileHandler,
+    VoilaKernelWebsocketHandler: _Socket,
+}
 
 
 class CourseVoila(Voila):
