@@ -15,7 +15,11 @@ from fishlib.drawing._sketch import Mark, Scale, Sketch
 def overlay(layouts: Sequence[dict[str, Any]], sketches: Sequence[Sketch], words: str) -> str:
     """HTML to lie over the image, which takes its shape from it. `layouts` are wide and narrow."""
     panels = [
-        {"x": _scale(s.x), "y": _scale(s.y), "marks": list(filter(None, map(_mark, s.marks)))}
+        {
+            "x": _scale(s.x),
+            "y": _scale(s.y),
+            "marks": list(filter(None, map(_mark, [*s.marks, *s.bars]))),
+        }
         for s in sketches
     ]
     wide, narrow = (f"{layout['width']:.0f}/{layout['height']:.0f}" for layout in layouts)

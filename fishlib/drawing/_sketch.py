@@ -82,6 +82,7 @@ class Sketch:
 
     def __init__(self) -> None:
         self.marks: list[Mark] = []
+        self.bars: list[Mark] = []  # the middle of each step of an area: read out, but not drawn
         self.x, self.y = Scale(), Scale()
         self.title, self.visible, self.face = "", True, "white"
         self.key: tuple[str, int] | None = None  # where the legend goes, and its columns
@@ -138,6 +139,8 @@ class Sketch:
         columns = np.array(np.broadcast_arrays(*(np.asarray(v, float) for v in (x, one, other))))
         x, one, other = columns[:, np.isfinite(columns).all(axis=0)]
         if step:
+            at, ends = map(np.ravel, self._segments(x, other, one))
+            self.bars.append(Mark("line", at, ends, {**look, "spans": "y"}))
             x = np.r_[x[:1], np.repeat((x[1:] + x[:-1]) / 2, 2), x[-1:]]
             one = one.repeat(2)
             other = other.repeat(2)

@@ -161,5 +161,7 @@ def band(ax: Axes, table: pd.DataFrame, column: str, name: str, colour: str = BL
         ceiling = 3 * table[column].max()
         upper = table[f"{column}_upper"]
         shade(ax, table.index, table[f"{column}_lower"], upper.clip(upper=ceiling), colour)
+        if (extras := getattr(ax.lines[-1], "extras", None)) is not None:  # for an app's readout
+            extras |= {"Lower": table[f"{column}_lower"].to_numpy(), "Upper": upper.to_numpy()}
         if (upper > ceiling).any():
             ax.set_ylim(top=ceiling)

@@ -38,15 +38,21 @@ def render(picture: Picture, height: float) -> Drawn:
     sketches = [sketch for sketch in sketches if sketch.visible]
     cell = 72 * WIDTH / picture.columns, 72 * height / picture.rows
     wide = _layout(len(sketches), picture.columns, *cell)
-    narrow = _layout(len(sketches), -(-picture.columns // 2), *cell)
+    alone = picture.columns == 1  # then it cannot be stacked, so it is drawn again, smaller
+    small = (cell[0] / 2, min(cell[1], cell[0] / 2.4)) if alone else cell
+    narrow = _layout(len(sketches), -(-picture.columns // 2), *small)
     panels, moves = [], []
     for i, sketch in enumerate(sketches):
         x, y, *size = wide["boxes"][i]
         drawn = _Panel(sketch, *size).svg()
         panels.append(element("g", drawn, id=f"p{i}", transform=f"translate({x} {y})"))
-        x, y, *_ = narrow["boxes"][i]
-        zoom = wide["width"] / narrow["width"]
-        moves.append(f"#p{i}{{transform:scale({zoom:g}) translate({x}px,{y}px)}}")
+        x, y, *size = narrow["boxes"][i]
+        move = f"transform:scale({wide['width'] / narrow['width']:g}) translate({x}px,{y}px)"
+        if alone:
+            panels.append(element("g", _Panel(sketch, *size).svg(), id=f"n{i}", display="none"))
+            moves.append(f"#p{i}{{display:none}}#n{i}{{display:inline;{move}}}")
+        else:
+            moves.append(f"#p{i}{{{move}}}")
     tall = f"@media (max-aspect-ratio:{0.9 * WIDTH / height:.3f}){{{''.join(moves)}}}"
     svg = element(
         "svg",
@@ -121,11 +127,13 @@ class _Panel:
             x = width * float(self._share(across, np.array(value)))
             lines.append(f"M{x:.1f} {height:.1f}v3.5")
             elements.append(text(x, height + 14, words, 9.5, "middle"))
+        letters = max((len(words) for _, words in beside), default=0)
+        size = min(9.5, 72 / max(letters, 1))  # long numbers must leave room for the axis's name
         for value, words in beside:
             y = height * (1 - float(self._share(up, np.array(value))))
             lines.append(f"M0 {y:.1f}h-3.5")
-            elements.append(text(-6, y + 3.3, words, 9.5, "end"))
-        left = -min(_LEFT - 10, 13 + 5.1 * max((len(words) for _, words in beside), default=0))
+            elements.append(text(-6, y + 3.3, words, size, "end"))
+        left = -min(_LEFT - 10, 13 + 5.1 * letters)
         title, x_name, y_name = sketch.title, across.name, up.name
         elements += [
             element("path", d="".join(lines), fill="none", stroke=INK, stroke_width=0.8),

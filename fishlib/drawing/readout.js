@@ -43,9 +43,10 @@ if (event.type == 'keydown') {  // left and right go along a line, and up and do
   for (const mark of this.marks.filter(m => inside(m, x, y))) mark.across.forEach((a, i) => {
     const b = mark.down[i], dx = mark.across[i + 1] - a, dy = mark.down[i + 1] - b;
     const t = mark.joined ? Math.max(0, Math.min(1, ((x - a) * dx + (y - b) * dy) / (dx * dx + dy * dy))) : NaN;
-    // A point wins over a line that passes through it, and data over a reference line.
+    // A point wins over a line that passes through it, and data over a reference line
+    // or a highlight, which knows no year.
     const gap = (isNaN(t) ? Math.hypot(x - a, y - b) : Math.hypot(x - a - t * dx, y - b - t * dy))
-      + (mark.shares ? 4 : mark.joined ? 2 : 0);
+      + (mark.shares ? 4 : mark.spans ? 3 : mark.joined ? 2 : mark.label || mark.across.length > 1 ? 0 : 3);
     if (gap <= nearest) {
       nearest = gap;
       found = {mark, i: mark.spans ? i - i % 3 + 1 : t > 0.5 ? i + 1 : i, x, y};

@@ -34,6 +34,7 @@ _REMEDIES = {
     "Refit with year_effects=True, and compare.": "Tick 'Let a survey's ages err together'.",
     "Refit with same_F='none', same_q='none', or with another M, and compare.": "Try another M.",
     ", or fix sigma_catch at a lower value and compare": "",
+    "compare their selectivities and residuals": "set 'Picture' to 'The two models together'",
     "Use fl.scaa.fit": "Set 'Model' to 'Statistical catch-at-age'",
     "fl.scaa.fit": "the statistical model",
     "fl.scaa.state_space": "the 'State-space' model",

@@ -1,7 +1,7 @@
 """The small interactive panels of the lessons. Each shows one idea."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from fishlib import _sizes, spm
@@ -205,6 +205,10 @@ def risk(stock: Stock, *, n: int = 999, seed: int = 1) -> App:
     return App({"limit": limit_slider(), "b0": b0_slider()}, compute, slow="Bootstrapping.")
 
 
+class _Refitting(App):
+    _remedies: Mapping[str, str] = {}  # no control here widens a bound, or fixes a parameter
+
+
 def _refitting(
     stock: Stock,
     controls: Controls,
@@ -223,7 +227,7 @@ def _refitting(
         lines += ["fit.plot('fit')", f"fit.plot({'residuals' if panel == 'by year' else panel!r})"]
         return views.of_fit(fit, _two_panels(fit, "index", panel), lines, names)
 
-    return App(controls, compute, slow=slow)
+    return _Refitting(controls, compute, slow=slow)
 
 
 def _two_panels(fit: spm.Assessment, left: str, right: str) -> Picture:

@@ -15,8 +15,10 @@ from fishlib.inference import Result
 from fishlib.ui import _download
 from fishlib.ui._controls import Controls, reveal
 from fishlib.ui._view import View
+from fishlib.ui._wording import IN_PYTHON, in_app
 
 Action = Callable[[dict[str, Any]], dict[str, Any]]
+_NO_CODE = "Try other settings, or press Reset."
 
 
 class App(widgets.VBox):
@@ -37,6 +39,7 @@ class App(widgets.VBox):
     """
 
     controls: Controls
+    _remedies: Mapping[str, str] | None = None  # its own words for some of the library's
 
     def __init__(
         self,
@@ -58,7 +61,7 @@ class App(widgets.VBox):
             one_of(name, "A control", self.controls)
             self.controls[name].value = value
             self._adjust()
-        self._opening = self._values()
+        self._opening = self._drawn = self._values()
 
         self._numbers, self._files, self._code = widgets.HTML(), widgets.HTML(), widgets.HTML()
         self._messages = classed(widgets.HTML(), "messages")
@@ -136,7 +139,7 @@ class App(widgets.VBox):
 
     def _in_own_words(self, message: str) -> str:
         """A message from the library, as this app puts it."""
-        return message
+        return message if self._remedies is None else in_app(message, self._remedies)
 
     def _values(self) -> dict[str, Any]:
         values = {name: control.value for name, control in self.controls.items()}
@@ -147,7 +150,10 @@ class App(widgets.VBox):
         """A choice is one act, and is drawn at once. A drag is many, so slow ones wait for Run."""
         if self._busy:
             return
-        if not (hasattr(self.controls[name], "step") and self._waiting(self._values())):
+        values, is_slider = self._values(), hasattr(self.controls[name], "step")
+        if is_slider and values[name] == self._drawn[name]:
+            return  # the browser has only rounded it in its own way, or it is waiting for Run
+        if not (is_slider and self._waiting(values)):
             self._refresh()
         elif not self._behind:
             self._behind, self._download.value, self._download.disabled = True, False, True
@@ -165,9 +171,10 @@ class App(widgets.VBox):
         reveal(self._run, False)
         try:
             self._adjust()
-            self._show(self._computed(self._values()))
+            self._drawn = self._values()
+            self._show(self._computed(self._drawn))
         except (ValueError, FitError) as error:
-            self._show_error(self._in_own_words(str(error)))
+            self._show_error(self._in_own_words(str(error)).replace(IN_PYTHON, _NO_CODE))
         except Exception as error:  # Voila would hide it, and leave a picture that is out of date
             self._show_error(f"Something unexpected went wrong ({error!r}). Try other settings.")
         finally:

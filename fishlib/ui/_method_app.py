@@ -11,7 +11,6 @@ from fishlib.ui._controls import Controls, choice, reveal
 from fishlib.ui._formats import Format
 from fishlib.ui._upload import Upload
 from fishlib.ui._view import View
-from fishlib.ui._wording import in_app
 
 
 class MethodApp(App):
@@ -24,7 +23,7 @@ class MethodApp(App):
     _sentence: str
     _format: Format  # the kind of files that a user may add to the menu
     _height = 4.9
-    _remedies: Mapping[str, str] = {}  # its own words for some of the library's
+    _remedies: Mapping[str, str] = {}
     _stock: Any = None
 
     def __init__(self, stocks: Iterable[Any], heading: bool, opening: Mapping[str, Any]) -> None:
@@ -72,9 +71,6 @@ class MethodApp(App):
             self._on_stock(self._stock)
         self._on_change()
 
-    def _in_own_words(self, message: str) -> str:
-        return in_app(message, self._remedies)
-
     def _offer_upload(self) -> None:
         if not self._upload.children:
             self._upload.children = [Upload(self._format, self._use)]
@@ -86,3 +82,4 @@ class MethodApp(App):
         self.controls["stock"].options = [*self._opening_stocks, (f"{stock.name} (yours)", stock)]
         self._yours.value = False
         self.set(stock=stock)
+        self._opening = self._values()  # so that Reset keeps to it

@@ -15,6 +15,7 @@ from fishlib.data._readers.files.sources import Source, gather, in_memory
 from fishlib.ui import _controls, _download
 from fishlib.ui._app import classed
 from fishlib.ui._formats import YEAR_MENU, Format, Key
+from fishlib.ui._wording import OPTIONS, in_upload
 
 _MOST_MENUS = 60
 _MOST_NOTES = 20
@@ -34,7 +35,7 @@ class Upload(widgets.VBox):
             "Decimal mark", {"Work it out": "", "Point": ".", "Comma": ","}
         )
         self._roles = classed(widgets.Box(), "menus")
-        self._preview = widgets.HTML()
+        self._verdict, self._preview = widgets.HTML(), widgets.HTML()
         self._accept = widgets.Button(
             description="Use these data", button_style="primary", disabled=True
         )
@@ -45,7 +46,7 @@ class Upload(widgets.VBox):
         )
         intro = widgets.HTML(needs + _download.links({name: content}, "An example to fill in:"))
         toolbar = classed(widgets.Box([self.picker, self.decimal, self._accept]), "menus")
-        super().__init__([intro, toolbar, self._roles, self._preview])
+        super().__init__([intro, toolbar, self._verdict, self._roles, self._preview])
         self.picker.observe(lambda _: self._guarded(self._receive), "value")
         self.decimal.observe(lambda _: self._guarded(self._offer), "value")
         self._accept.on_click(lambda _: use(self._stock))
@@ -56,8 +57,8 @@ class Upload(widgets.VBox):
             step()
         except Exception as error:  # Voila would hide it
             unexpected = f"Something unexpected went wrong ({error!r})."
-            cause = str(error) if isinstance(error, ValueError) else unexpected
-            self._preview.value = _html.notice("Not read.", cause, "bad")
+            cause = in_upload(str(error)) if isinstance(error, ValueError) else unexpected
+            self._verdict.value, self._preview.value = _html.notice("Not read.", cause, "bad"), ""
 
     def _receive(self) -> None:
         self._sources, self._roles.children = [], ()
@@ -89,10 +90,9 @@ class Upload(widgets.VBox):
             self.menus.pop(key).close()
         for (kind, name), options in choices.items():
             if (kind, name) not in self.menus:
+                label = OPTIONS[name] if kind == "Option" else f"{kind} {name}"
                 # A label is typeset as mathematics between two dollar signs, so they are shown wide.
-                menu = _controls.choice(
-                    f"{kind} {name}".replace("$", "＄")[:80], {o: o for o in options}
-                )
+                menu = _controls.choice(label.replace("$", "＄")[:80], {o: o for o in options})
                 step = self._read_anew if (kind, name) == YEAR_MENU else self._read
                 menu.observe(lambda _, step=step: self._guarded(step), "value")
                 self.menus[kind, name] = menu
@@ -109,9 +109,9 @@ class Upload(widgets.VBox):
         self._arrange()
         stock = self._form.read(self._sources, self.decimal.value or None, self._chosen())
         self._stock = stock = stock._with(name=self._name)
-        blocks = [_html.notice("Read as:", stock._heading(), "good")]
+        self._verdict.value = _html.notice("Read as:", stock._heading(), "good")
         remarks = stock._remarks()
-        blocks += map(_html.paragraph, remarks[:_MOST_NOTES])
+        blocks = [_html.paragraph(in_upload(remark)) for remark in remarks[:_MOST_NOTES]]
         if (more := len(remarks) - _MOST_NOTES) > 0:
             blocks.append(_html.paragraph(f"There are {more} more such notes."))
         blocks.append(_html.scrolling(_html.table(stock._preview()), "11em"))

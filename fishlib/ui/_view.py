@@ -57,7 +57,8 @@ class View:
             f"<div>{_html.text(label)}<b>{_html.text(value)}</b>{_html.text(detail)}</div>"
             for label, value, detail in self.headlines
         )
-        return f'<div class="fishlib-numbers">{cards}</div>'
+        unusable = " fishlib-unusable" * (not self.secret and not self.result.usable)
+        return f'<div class="fishlib-numbers{unusable}">{cards}</div>'
 
     def words(self, worded: Callable[[str], str] = str) -> str:
         """`worded` puts a message from the library in the app's own words."""

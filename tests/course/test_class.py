@@ -85,6 +85,8 @@ def test_the_user_can_correct_the_roles():
     before = app.result.estimates
     button(app, "Use these data").click()
     assert "yours" in app.controls["stock"].label and app.result.estimates.equals(before)
+    button(app, "Reset").click()
+    assert "yours" in app.controls["stock"].label
 
 
 def test_a_report_is_whole_and_replaces_only_a_report(hake, tmp_path):

@@ -5,7 +5,7 @@ from app_support import page
 from support import best
 
 import fishlib as fl
-from fishlib.course import check
+from fishlib.course import capstone, check
 from fishlib.course.capstone._cases import _case_for
 from fishlib.course.capstone._reference import (
     closed_loop,
@@ -53,4 +53,12 @@ def test_the_sliders_code_gives_what_it_shows(fit):
     exec(app.code, names)
     shown = app.result.estimates["mean catch"].item()
     assert names["result"].estimates["mean catch"].item() == pytest.approx(shown)
-    assert "limit 30%" in page(app)
+    assert "limit 30%" in page(app) and "no C* can undo" not in page(app)
+
+
+def test_the_slider_says_when_no_rule_could_meet_the_limit():
+    unmended = fl.scaa.state_space(capstone.fishery_for("Your Name", ages=True).stock, M=0.2)
+    assert unmended.estimates.loc["B/Bmsy", "estimate"] < 0.3
+    assert "no C* can undo" in page(
+        tune_the_rule(index_tac, fl.mse.OperatingModel.from_fit(unmended))
+    )

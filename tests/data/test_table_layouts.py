@@ -140,7 +140,7 @@ def uploaded(content):
 def test_an_upload_takes_a_year_column_fleets_and_a_timing():
     table = TABLE.rename(columns={"catch": "włok"}).assign(sieci=[1, 5, 2])
     panel, accept = uploaded(table.to_csv(index_label="Rok").encode())
-    assert accept() is None and "years from the menu" in panel._preview.value
+    assert accept() is None and "years from the menu" in panel._verdict.value
     panel.menus[YEAR_MENU].value = "Rok"
     panel.menus["Column", "włok"].value = panel.menus["Column", "sieci"].value = "catch"
     panel.menus["Timing of", "cpue"].value = "0.75"
@@ -150,7 +150,7 @@ def test_an_upload_takes_a_year_column_fleets_and_a_timing():
 
 def test_an_upload_waits_for_a_doubt_to_be_settled():
     panel, accept = uploaded((CASES / "tables/land_discarded.csv").read_bytes())
-    assert accept() is None and "discarded" in panel._preview.value
+    assert accept() is None and "discarded" in panel._verdict.value
     panel.menus["Column", "discarded"].value = "catch"
     assert accept().catch[1990] == 1500
 

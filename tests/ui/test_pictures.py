@@ -24,8 +24,9 @@ import fishlib as fl
 from fishlib import _progress
 from fishlib.drawing._ticks import ticks
 from fishlib.inference import _mcmc
+from fishlib.scaa import app as ages
 from fishlib.spm import app as production
-from fishlib.ui._wording import IN_PYTHON, in_app
+from fishlib.ui._wording import IN_PYTHON, in_app, in_upload
 
 each_app = pytest.mark.parametrize("path", APPS, ids=lambda path: path.stem)
 
@@ -111,6 +112,66 @@ def test_a_slow_view_waits_for_run_and_shows_no_old_numbers(hake):
     assert bytes(app._picture.value) != before and button(app, "Run").layout.display == "none"
     app.controls["b0"].value = 1.5  # a program that moves it need press nothing
     assert app.result.estimates.equals(fl.spm.fit(hake, b0=1.5).retrospective().estimates)
+
+
+def test_a_browser_that_rounds_an_opening_value_changes_nothing(hake):
+    app = production.build(hake, picture="surface", b0=0.6)
+    app.controls["b0"].value = 0.6000000000000001
+    assert "press Run" not in page(app) and "MSY" in app._numbers.value
+
+
+def test_a_view_with_no_result_names_a_way_on(hake):
+    late = hake.indices.assign(survey=hake.indices["cpue"].loc[1980:])
+    app = production.build(fl.Stock(catch=hake.catch, indices=late), last=1975)
+    assert "Raise 'Last year of data'" in unescape(page(app))
+    assert_speaks_of_its_controls(app)
+
+
+def test_figures_that_must_not_be_used_are_struck_out(hake):
+    rising = hake.indices.assign(cpue=np.linspace(1, 3, len(hake.indices)))
+    for stock in (hake, fl.Stock(catch=0 * hake.catch + 100, indices=rising)):
+        app = production.build(stock)
+        assert ("unusable" in app._numbers.value) == (stock is not hake) != app.result.usable
+    assert "Estimate the starting biomass" in app._messages.value
+
+
+def test_a_users_stock_is_told_when_the_two_models_disagree():
+    flounder = fl.load("winter_flounder")
+    own = flounder._with(name="Mine")
+    assert fl.scaa.fit(own).series["SSB"][2010] > 2 * fl.scaa.state_space(own).series["SSB"][2010]
+    app = ages.build(own)
+    assert "The two models disagree" in page(app) and "models together" in app._messages.value
+    assert "disagree" not in page(ages.build(flounder))  # which lesson 9a discusses
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours"),
+    [
+        (
+            "If it is whole, pass catch='a b'. If not, go on.",
+            "If it is whole, use the menus. If not, go on.",
+        ),
+        ("Name the indices, as with indices=[...].", "Name the indices with the menus."),
+        (
+            "Name the mark: decimal='.' or decimal=','.",
+            "Name the mark with the menu 'Decimal mark'.",
+        ),
+        (
+            "If names look wrong, pass encoding=.",
+            "If names look wrong, pass encoding= (in Python).",
+        ),
+        ("Two columns are named 'a'. Choose one.", "Two columns are named 'a'. Choose one."),
+    ],
+)
+def test_an_upload_speaks_of_its_menus(theirs, ours):
+    assert in_upload(theirs) == ours
+
+
+def test_a_band_and_a_bar_are_read_out(hake, hake_fit):
+    marks = {mark["label"]: mark["columns"] for mark in readout(production.build(hake))[1]["marks"]}
+    upper = np.frombuffer(b64decode(marks["Biomass, 95% interval"]["Upper"]))
+    np.testing.assert_allclose(upper, hake_fit.series["biomass_upper"])
+    np.testing.assert_allclose(np.frombuffer(b64decode(marks["Catch"]["y"]))[1::3], hake.catch)
 
 
 def test_nested_loops_share_the_progress():

@@ -6,14 +6,11 @@ Each message ends with a sentence on what to try, which the summary lists apart.
 import numpy as np
 import pandas as pd
 
-from fishlib._text import number
 from fishlib.inference._checks import Check, Rule
-from fishlib.scaa._result import AgeFit
 
 MAIN_FIT = Rule("main fit", "The main method could not be run", "stop")
 SCALE = Rule("scale from data", "A prior, and not the data, sets the scale")
 NEITHER = Rule("a usable model", "Neither model is usable", "stop")
-MODELS = Rule("models agree", "The two models disagree")
 _PLAUSIBLE = Rule("MSY plausible", "MSY is out of all proportion to the catches", "stop")
 _KNOWN = Rule("status known", "The data do not tell the status", "stop")
 _VAGUE = Rule(_KNOWN.name, "The status is very uncertain")
@@ -23,7 +20,6 @@ _CURRENT = Rule("recent index", "No index covers the last years")
 _MOST_MSY = 10  # times the largest catch
 _WIDE, _WIDEST = 5, 25  # upper ÷ lower end of the interval for B/Bmsy, if that includes 1
 _MOST_YEARS_UNSEEN = 2
-_MOST_APART = 1.5  # the two models' last SSBs
 
 
 def of_figures(estimates: pd.DataFrame, catch: pd.Series | None) -> list[Check]:
@@ -47,27 +43,6 @@ def of_figures(estimates: pd.DataFrame, catch: pd.Series | None) -> list[Check]:
             "to tell the size of the stock. Check that they are complete and in the right units.",
         )
     return [plausible, status]
-
-
-def models_agree(state_space: AgeFit, statistical: AgeFit) -> Check:
-    """Fails if their last SSBs are far apart, or if they clearly differ on the status."""
-    stock, fits = state_space.stock, (state_space, statistical)
-    year, unit = stock.catch.index[-1], f" {stock.unit}".rstrip()
-    first, second = (fit.series["SSB"][year] for fit in fits)
-    status = pd.DataFrame([fit.estimates.loc["B/Bmsy"] for fit in fits])
-    finding = (
-        f"SSB in {year} is {number(first, 3)}{unit} in the state-space model and "
-        f"{number(second, 3)}{unit} in the statistical one, {number(second / first, 2)} times as much, "
-        f"and their B/Bmsy are {' and '.join(number(value, 2) for value in status['estimate'])}."
-    )
-    opposed = status["lower"].max() > 1 > status["upper"].min()
-    if 1 / _MOST_APART <= second / first <= _MOST_APART and not opposed:
-        return MODELS(True, finding)
-    return MODELS(
-        False,
-        f"{finding} No interval shows this doubt. Report both models, and compare their selectivities "
-        "and residuals to see where they part.",
-    )
 
 
 def recent_index(indices: pd.DataFrame, last_catch: int) -> Check:

@@ -17,6 +17,7 @@ from fishlib.assessment._analysis.refits import answer_holds, refit_all
 from fishlib.data import AgeStock, StockRecruits
 from fishlib.inference import Result
 from fishlib.inference._checks import Check, checks_of, checks_table
+from fishlib.scaa._agreement import models_agree
 
 STATE_SPACE, STATISTICAL = "State-space catch-at-age", "Statistical catch-at-age"
 _ROWS = [*HEADLINES, "SSB_end", "Bmsy", "Fmsy"]
@@ -62,7 +63,7 @@ def assess_ages(draft: Draft, stock: AgeStock) -> None:
     draft.checks += _with_calls(checks_of(fit.checks))
     draft.checks.append(answer_checks.recent_index(stock.indices, stock.catch.index[-1]))
     if other is not None and other.usable:
-        draft.checks.insert(0, answer_checks.models_agree(fits[STATE_SPACE], fits[STATISTICAL]))
+        draft.checks.insert(0, models_agree(fits[STATE_SPACE], fits[STATISTICAL]))
     elif fit.usable:
         reason = _why(draft, second, other)
         draft.notes.append(f"The {second.lower()} model could not be used. {reason}")

@@ -9,11 +9,12 @@ import pandas as pd
 
 from fishlib._failures import Failure, failures
 from fishlib._text import number, year_list
-from fishlib.assessment._analysis.answer_checks import MODELS, SCALE
+from fishlib.assessment._analysis.answer_checks import SCALE
 from fishlib.assessment._analysis.draft import ADVICE
 from fishlib.assessment._analysis.refits import counted
 from fishlib.assessment._analysis.slips import FALLEN, OF_DATA
 from fishlib.data import AgeStock, Stock
+from fishlib.scaa._agreement import MODELS
 
 if TYPE_CHECKING:
     from fishlib.assessment._answer import Answer

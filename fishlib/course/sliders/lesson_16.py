@@ -19,6 +19,7 @@ from fishlib.ui._view import Headline, View
 __all__ = ["tune_the_rule"]
 
 _RUNS = 100
+_RISK = "P(SSB < Blim)"
 
 
 def tune_the_rule(index_tac: StudentFunction, model: mse.OperatingModel) -> App:
@@ -62,7 +63,7 @@ def tune_the_rule(index_tac: StudentFunction, model: mse.OperatingModel) -> App:
             ],
             table=result.estimates,
             call=_call(catch, recruitment, feedback),
-            remark=f"Simulated {_RUNS} times.",
+            remark=f"Simulated {_RUNS} times.{_too_late(result, len(model.interim))}",
         )
 
     # The rule's catch is in proportion to the stock, and would be about MSY at Bmsy.
@@ -75,6 +76,17 @@ def tune_the_rule(index_tac: StudentFunction, model: mse.OperatingModel) -> App:
         "feedback": tick_box("Follow the survey", True),
     }
     return sliders(controls, compute, slow="Running your rule.")
+
+
+def _too_late(result: mse.Evaluation, interim: int) -> str:
+    """Words for a stock that breaks the limit on SSB before any rule could help it."""
+    early = result.envelope("SSB/Bmsy").iloc[: interim + 1]
+    if early["lower"].min() >= result.Blim or result.estimates.iloc[0][_RISK] <= RULE_LIMITS[_RISK]:
+        return ""
+    return (
+        " In this model the stock may be below Blim before your rule sets a TAC, and no C* can undo "
+        "that. A flaw that is not mended can cause this. If you trust the fit, tune to the limit on F."
+    )
 
 
 def _call(catch: float, recruitment: float, feedback: bool) -> str:

@@ -3,12 +3,17 @@
 from functools import lru_cache
 from typing import Any
 
+import pandas as pd
+
 from fishlib import scaa
 from fishlib._errors import DataError, FitError
 from fishlib._text import number
 from fishlib.data import AgeStock
+from fishlib.data._catalogue import name_of
 from fishlib.drawing._picture import Picture
+from fishlib.inference._checks import checks_table
 from fishlib.scaa import _pictures
+from fishlib.scaa._agreement import models_agree
 from fishlib.scaa._inputs.options import Settings
 from fishlib.ui import _code
 from fishlib.ui._view import Headline, View, headline
@@ -44,7 +49,9 @@ def statistical(stock: AgeStock, picture: str, factor: float, options: dict[str,
             headline(f"K, at {first} weights{_unit(stock)}", fit.estimates.loc["K"]),
             *status,
             Headline(
-                "−log likelihood", f"{fit.likelihood['total']:.1f}", "compare at equal weights"
+                "−log likelihood",
+                f"{fit.likelihood['total']:.1f}".replace("-", "−"),
+                "compare at equal weights",
             ),
         ],
         picture=drawn,
@@ -55,6 +62,7 @@ def statistical(stock: AgeStock, picture: str, factor: float, options: dict[str,
             "likelihood": fit.likelihood.to_frame(),
         },
         remark=fit.checks.loc["one optimum", "message"] if len(fit.optima) > 1 else _KEY,
+        more_checks=_second_opinion(stock),
     )
 
 
@@ -77,6 +85,7 @@ def state_space(stock: AgeStock, picture: str, factor: float, year_effects: bool
         code=code,
         tables=lambda: {"series": fit.series, "numbers": fit.numbers, "F": fit.F_at_age},
         remark=_STATE_SPACE_KEY,
+        more_checks=_second_opinion(stock),
     )
 
 
@@ -110,12 +119,28 @@ def both(stock: AgeStock, factor: float, year_effects: bool, options: dict[str, 
     )
 
 
+@lru_cache(maxsize=4)
+def _second_opinion(stock: AgeStock) -> pd.DataFrame | None:
+    """Whether the base cases of the two models agree, for a stock that no lesson discusses."""
+    if name_of(stock):
+        return None
+    try:
+        first = _state_space(stock, 1.0, bool(stock.settings.get("year_effects")))[0]
+        second = _starts(stock, **_base_form(stock))[0]
+    except (ValueError, FitError):
+        return None  # that model's own view says why
+    if not (first.usable and second.usable):
+        return None
+    check = models_agree(first, second)
+    return checks_table([check._replace(message=f"In their base cases, {check.message}")])
+
+
 def _M(factor: float) -> str:
     return f"M = {factor} * stock.biology['M']"
 
 
 def _unit(stock: AgeStock) -> str:
-    return f" ({stock.unit})" if stock.unit else ""
+    return f" ({stock.unit or 'catch units'})"
 
 
 @lru_cache(maxsize=4)

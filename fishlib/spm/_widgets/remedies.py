@@ -8,7 +8,11 @@ _WEIGHTS = f"'Weights of the indices', {_MORE}"
 REMEDIES = {
     "Fix a parameter, or narrow its bounds.": f"Hold r or MSY with {_KNOWLEDGE}.",
     "Widen the bound, or fix the parameter at a value you can defend.": (
-        f"Use {_KNOWLEDGE}, with a value that you can defend."
+        "If the stock was fished before the data begin, tick 'Estimate the starting biomass'. "
+        f"Or use {_KNOWLEDGE}, with a value that you can defend."
+    ),
+    "Add years, or leave it out with stock.select(...).": (
+        "Raise 'Last year of data', or leave that index out under 'Your data'."
     ),
     "or bring in outside knowledge": f"or use {_KNOWLEDGE}",
     "Add a prior, or fix a parameter.": f"Use {_KNOWLEDGE}.",

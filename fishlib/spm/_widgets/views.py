@@ -127,7 +127,9 @@ def of_projection(draws: Projects, catch: float, years: int, lines: Sequence[str
         headlines=[
             Headline(style.with_unit("Catch", unit), number(catch, 3), f"for {years} years"),
             *cards,
-            Headline("Largest catch", number(largest, 3), "that meets all three"),
+            Headline("Largest catch", number(largest, 3), "that meets all three")
+            if largest >= 0
+            else Headline("Largest catch", "None", "meets all three"),
         ],
         picture=_pictures.of_projection(projection),
         code=_code.script(
