@@ -89,6 +89,7 @@ PRESS = """async (handle, key = 'ArrowRight') => {
     }
     await frame();
     return (performance.now() - began) / 1000 }"""
+CHANGED = "before => (document.querySelector('img')?.src ?? before) != before"
 SHOWN = (
     "[...document.querySelectorAll('img')].some(img => img.naturalWidth > 300 && img.offsetWidth)"
 )
@@ -167,20 +168,22 @@ def side_by_side(pages, address, name, app, cases):
         for key, value in (shown := menus).items():
             label = next(label for label, v in app.controls[key].options if v == value)
             ours.get_by_label("Picture", exact=True).select_option(label=label)
-        theirs.get_by_label("case").select_option(index=position)
-        theirs.locator("[role=slider]").press("Home")
-        theirs.wait_for_timeout(2200)
+        if position:  # each change must be drawn before the next, or its frame would be timed
+            theirs.locator("[role=slider]").evaluate(PRESS, "Home")
+            before = theirs.locator("img").get_attribute("src")
+            theirs.get_by_label("case").select_option(index=position)
+            theirs.wait_for_function(CHANGED, arg=before)
+        theirs.wait_for_timeout(1000)
         label = app.controls[slider].description
         rounds = [(press(theirs, "presses", 1), press(ours, label, step)) for _ in range(PRESSES)]
         yield tuple(map(median, zip(*rounds, strict=True)))
 
 
 def press(page, label, step):
-    page.wait_for_timeout(100)
+    page.wait_for_timeout(200)
     slider = page.locator(".widget-slider", has=page.get_by_text(label, exact=True))
-    return slider.locator("[role=slider]").evaluate(
-        PRESS, "ArrowRight" if step > 0 else "ArrowLeft"
-    )
+    key = "ArrowRight" if step > 0 else "ArrowLeft"
+    return slider.locator("[role=slider]").evaluate(PRESS, key)
 
 
 def timed(pages, address, folder, name, code):

@@ -60,6 +60,7 @@ def in_upload(message: str) -> str:
         lead, name = match.groups()
         if name not in _MENUS:
             return f"{match[0].removesuffix('.')} (in Python)."
-        return f"{ {'Pass ': 'Use', 'pass ': 'use'}.get(lead, ' with') } {_MENUS[name]}."
+        verb = {"Pass ": "Use", "pass ": "use"}.get(lead, " with")
+        return f"{verb} {_MENUS[name]}."
 
     return " ".join(_ARGUMENT.sub(menu, one.strip()) for one in _SENTENCE.findall(message))

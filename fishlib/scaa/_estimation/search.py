@@ -25,6 +25,7 @@ _FIRST_SIGMA_R = 0.6
 _FIRST_WEIGHTS = dict.fromkeys(WEIGHTS, 1.0)
 _FEWEST_YEARS = 5
 _LIGHT, _HEAVY, _EXTREME = 0.05, 0.7, 1.5  # the F of the fresh starts
+_MOST_KEPT = 10**6  # numbers, in the reports that are kept from the last Hessian
 _PULL = 2000.0
 _LOOSE, _TIGHT = 100, 5000  # penalties on the squared log of the share of a catch that is taken
 
@@ -90,7 +91,10 @@ class Problem:
             "smoothing": settings.smoothing,
         }
         self._vector = graph.inputs.join(self._inputs)
-        self._reports: deque[tuple[bytes, Array]] = deque(maxlen=graph.parameters.size + 2)
+        small = graph.parameters.size * graph.outputs.size <= _MOST_KEPT
+        self._reports: deque[tuple[bytes, Array]] = deque(
+            maxlen=small * (graph.parameters.size + 2)
+        )
         self._around: tuple[Minimum, tuple[Array, Array]] | None = None
         limits: dict[str, Any] = dict.fromkeys(graph.parameters.at, (-12, 4)) | {
             "recruits": (-15, 12),
