@@ -158,13 +158,8 @@ def opening(page, address, name):
 
 def side_by_side(pages, address, name, app, cases):
     """The baseline's time and ours for each case. The two pages are pressed in turn."""
-    from playwright.sync_api import TimeoutError as NotInTimeError
-
     theirs, ours = pages
-    try:
-        opening(theirs, address, f"slow_{name}")
-    except NotInTimeError:  # Voila now and then hangs on the Output widget, which only interact uses
-        opening(theirs, address, f"slow_{name}")
+    opening(theirs, address, f"slow_{name}")
     shown = None
     for position, (menus, slider, step) in enumerate(cases):
         if menus != shown:  # a new page, so that no view gains from what another has cached

@@ -110,6 +110,24 @@ def test_the_token_opens_pages_and_images(guarded):
     assert status_of(f"{address}/voila/files/data/SOURCES.md?token={TOKEN}") == 403
 
 
+def test_a_page_with_an_output_widget_always_comes(guarded):
+    """Voila's own client misses the end of such a cell now and then, so there are many."""
+    address, folder = guarded
+    code = "import ipywidgets\nipywidgets.interact(lambda x: [print(x), display(x)], x=3);"
+    notebook = nbformat.read(APPS[0], 4)
+    notebook.cells = [
+        nbformat.v4.new_code_cell(code, metadata={"tags": ["app"]}) for _ in range(40)
+    ]
+    nbformat.write(notebook, folder / "notebooks/interact.ipynb")
+    url = f"{address}/voila/render/notebooks/interact.ipynb?token={TOKEN}"
+    page = b""
+    with DIRECT.open(url, timeout=60) as response:
+        while chunk := response.read1():
+            page += chunk
+            assert page.count(b"<script>window.voila_heartbeat()") < 6, "It has hung."
+    assert page.count(b"widget-view") >= 40
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="Kernels are forked only on Linux.")
 def test_forked_kernels_share_no_state_and_end_with_a_killed_server(tmp_path):
     copy_course(tmp_path)

@@ -73,6 +73,7 @@ def serve(folder: Path, options: list[str]) -> None:
     settings.VoilaExecutor.startup_timeout = 300
     # By default, a busy server gives up on a cell's output after four seconds, and shows a blank.
     settings.VoilaExecutor.iopub_timeout = 120
+    settings.AsyncKernelManager.client_class = f"{__package__}.kernel_client.Client"
     # Installing nbgrader brings these. Each page would download them, and they fail under Voila.
     settings.VoilaConfiguration.extension_denylist = [
         "@jupyter/nbgrader",
