@@ -205,7 +205,7 @@ def timed(pages, address, folder, name, code):
 def worst(job, pairs, waiting, more=""):
     ratios = [theirs / own for theirs, own in pairs]
     remark = f"the worst of {len(pairs)} sliders, whose median is {median(ratios):.1f}"
-    remark += f"; {waiting} views on a button" * bool(waiting)
+    remark += f"; {waiting} view{'s' * (waiting > 1)} on a button" * bool(waiting)
     return Row(job, "interact", *pairs[ratios.index(min(ratios))], remark + more)
 
 
